@@ -1,0 +1,41 @@
+import * as v from "valibot";
+import { channelSchema } from "./channel.ts";
+import { detectorSchema } from "./detector.ts";
+import { homeAssistantSchema, httpSchema } from "./http.ts";
+import { mqttSchema } from "./mqtt.ts";
+import { described, text, whole } from "./parts.ts";
+
+const limitsSchema = v.strictObject({
+  channels: described("Most channels at once", v.optional(whole(1, 20_000), 1_000)),
+  payloadBytes: described("Largest payload", v.optional(whole(1, 2 ** 26), 2 ** 20)),
+  nesting: described("Deepest nesting of a JSON payload", v.optional(whole(1, 256), 32)),
+  batchSamples: described("Most samples in one message", v.optional(whole(1, 10_000_000), 100_000)),
+  outboxEvents: described("Most events that wait for the broker", v.optional(whole(1, 1_000_000), 10_000)),
+});
+
+const logSchema = v.strictObject({
+  level: described(
+    "The least level that is logged",
+    v.optional(v.picklist(["debug", "info", "warn", "error"]), "info"),
+  ),
+  format: described("Plain lines, or one JSON object a line", v.optional(v.picklist(["text", "json"]), "text")),
+});
+
+export const configSchema = v.strictObject({
+  $schema: described("Where editors find `config.schema.json`", v.optional(v.string())),
+  agentId: described("This agent's name in `judder/status/<agent>`. The default is unique", v.optional(text)),
+  mqtt: described("The broker", mqttSchema),
+  channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1))),
+  detector: described("Detector settings for every channel", v.optional(detectorSchema, {})),
+  stateDir: described("Folder for baselines and unsent alarms. Without it they are kept in memory", v.optional(text)),
+  http: described("Serves the page, `/metrics` and `/healthz`. Without it nothing listens", v.optional(httpSchema)),
+  homeAssistant: described("Announces channels to Home Assistant. `{}` turns it on", v.optional(homeAssistantSchema)),
+  limits: described("Input past these is refused and counted", v.optional(limitsSchema, {})),
+  log: described("Logging, to stderr", v.optional(logSchema, {})),
+});
+
+/** A checked config, with defaults filled in. */
+export type Config = v.InferOutput<typeof configSchema>;
+
+/** One entry of `channels`. */
+export type ChannelConfig = Config["channels"][number];

@@ -1,0 +1,50 @@
+import * as v from "valibot";
+import { described, positive, text, whole } from "./parts.ts";
+
+const averageRunLength = described(
+  "Least mean number of samples between false alarms",
+  v.pipe(v.number(), v.finite(), v.gtValue(1)),
+);
+const leastMmd = v.pipe(v.number(), v.minValue(0), v.maxValue(2));
+
+/** No key has a default here: a channel's keys override the top level's, and `Channel` fills in the rest. */
+export const detectorSchema = v.strictObject({
+  alpha: described(
+    "Probability that a channel ever raises a false alarm on independent samples. Default 0.01",
+    v.optional(v.pipe(v.number(), v.gtValue(0), v.ltValue(1))),
+  ),
+  threshold: described(
+    'The rule that sets the alarm threshold. Default `{"rule": "theorem2"}`',
+    v.optional(v.variant("rule", [
+      v.strictObject({ rule: v.literal("theorem2") }),
+      v.strictObject({ rule: v.literal("theorem1"), averageRunLength }),
+      v.strictObject({ rule: v.literal("corollary1"), averageRunLength }),
+      v.strictObject({ rule: v.literal("corollary2") }),
+      v.strictObject({ rule: v.literal("fixed"), value: described("The threshold, as from `calibrate`", positive) }),
+    ])),
+  ),
+  views: described(
+    "What to watch: the readings themselves, their amplitude, or both (the default)",
+    v.optional(v.pipe(v.array(v.picklist(["level", "vibration"])), v.minLength(1))),
+  ),
+  minChange: described(
+    "The least MMD worth an alarm, for both views or for each. 0 is the paper's rule",
+    v.optional(v.union([
+      leastMmd,
+      v.strictObject({
+        level: described("Default 0.4", v.optional(leastMmd)),
+        vibration: described("Default 0.15", v.optional(leastMmd)),
+      }),
+    ])),
+  ),
+  bandwidth: described(
+    "The level view's kernel width, in the sensor's units. When given there is no warm-up",
+    v.optional(positive),
+  ),
+  referenceFile: described(
+    "CSV recording of the healthy machine, which a new channel takes as its baseline",
+    v.optional(text),
+  ),
+  features: described("Number of random frequencies in each view. Default 128", v.optional(whole(1, 4096))),
+  seed: described("Seed of the frequencies. Default 1", v.optional(whole(0, 2 ** 32 - 1))),
+});

@@ -1,0 +1,24 @@
+import * as v from "valibot";
+import { described, passwordKeys, text, whole } from "./parts.ts";
+
+export const mqttSchema = v.strictObject({
+  url: described("The broker: `mqtt://`, `mqtts://`, `ws://` or `wss://`, then host and port", text),
+  username: described("User name at the broker", v.optional(text)),
+  ...passwordKeys,
+  clientId: described("MQTT client id. The default differs between machines, cloned cards too", v.optional(text)),
+  protocol: described(
+    "MQTT version. `auto` finds out which the broker speaks",
+    v.optional(v.picklist(["auto", "5", "3.1.1"]), "auto"),
+  ),
+  keepaliveSeconds: described("Time between signs of life to the broker", v.optional(whole(1, 65535), 30)),
+  prefix: described("Start of every topic that judder publishes", v.optional(text, "judder")),
+  tls: described(
+    "Certificates for `mqtts://` and `wss://`",
+    v.optional(v.strictObject({
+      caFile: described("PEM file of the CA that signed the broker's certificate", v.optional(text)),
+      certFile: described("PEM file of the client certificate", v.optional(text)),
+      keyFile: described("PEM file of the client certificate's key", v.optional(text)),
+      serverName: described("Name to expect in the certificate, if not the URL's host", v.optional(text)),
+    })),
+  ),
+});
