@@ -87,12 +87,10 @@ export interface SmallChange {
 export interface ViewReading {
   /** The view. */
   view: ViewName;
-  /** The statistic of the split that is nearest to an alarm; 0 while there is none. */
+  /** The statistic of the split that is nearest to its threshold; 0 while there is none. */
   statistic: number;
   /** That split's threshold. */
   threshold: number;
-  /** That split's MMD. */
-  mmd: number;
-  /** How near an alarm is: the lesser of statistic / threshold and mmd / minChange. An alarm comes at 1. */
+  /** How near any split is to passing both the threshold and `minChange`. An alarm comes at 1. */
   nearness: number;
 }

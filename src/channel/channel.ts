@@ -1,0 +1,147 @@
+import { StateReader, StateWriter } from "../detector/saved_state.ts";
+import { checkRows, copySample, demand } from "../detector/validation.ts";
+import { Ledger } from "./ledger.ts";
+import { MAX_FIELDS, resolveSettings } from "./settings.ts";
+import { summarise } from "./summary.ts";
+import type { ChangeAlarm, ChannelOptions, SmallChange, ViewReading } from "./types.ts";
+import { type Sighting, Views } from "./views.ts";
+
+const SNAPSHOT_VERSION = 1;
+/** Larger readings count as this, so that no sum of squares overflows. */
+const LARGEST = 1e100;
+
+/**
+ * One sensor: it learns the scale of each field, watches their level and vibration, and explains each change.
+ *
+ * ```ts
+ * import { match } from "node:assert/strict";
+ *
+ * using channel = new Channel({ name: "pump", fields: ["x"] });
+ * const alarms = Array.from({ length: 4000 }, (_, i) => channel.update([Math.sin(i) * (i < 2000 ? 1 : 4)]));
+ * match(alarms.find(Boolean)!.summary, /^Vibration rose 12\.\d dB on x$/);
+ * ```
+ */
+export class Channel implements Disposable {
+  /** The name that its alarms carry. */
+  readonly name: string;
+  /** A name for each value of a sample. */
+  readonly fields: readonly string[];
+  #views: Views | undefined;
+  readonly #ledger: Ledger;
+  readonly #sample: Float64Array;
+  #samples = 0;
+
+  /** Allocates all the memory that the channel will use. Throws `RangeError` for a bad option. */
+  constructor({ name, fields, detector, reference = new Float64Array() }: ChannelOptions) {
+    demand(fields.length >= 1 && fields.length <= MAX_FIELDS, "fields", `1 to ${MAX_FIELDS} names`, fields.length);
+    demand(new Set(fields).size === fields.length, "fields", "different names", fields);
+    checkRows(reference, fields.length);
+    this.name = name;
+    this.fields = [...fields];
+    this.#views = new Views(fields.length, resolveSettings(detector));
+    this.#ledger = new Ledger(fields.length);
+    this.#sample = new Float64Array(fields.length);
+    const rows = reference.map(bounded);
+    this.#views.addReference(rows, fields.length);
+    for (let at = 0; at < rows.length; at += fields.length) this.#ledger.add(rows, at, NaN);
+  }
+
+  /** Makes a channel that carries on from a `snapshot`. Give it the options of the one that took the snapshot. */
+  static restore(options: ChannelOptions, snapshot: Float64Array): Channel {
+    const channel = new Channel({ ...options, reference: undefined });
+    const state = new StateReader(snapshot);
+    state.expect("version", SNAPSHOT_VERSION);
+    channel.#samples = state.count();
+    channel.#live().restore(state);
+    channel.#ledger.restore(state);
+    state.finish();
+    return channel;
+  }
+
+  /** How many samples it has accepted, warm-up included. */
+  get samples(): number {
+    return this.#samples;
+  }
+
+  /** How much of the warm-up is done, from 0 to 1. One runs at the start, and again after each alarm. */
+  get warmUp(): number {
+    return this.#live().progress;
+  }
+
+  /** The largest change since the last alarm that passed the threshold but not `minChange`. */
+  get smallChange(): SmallChange | undefined {
+    return this.#live().smallChange(this.#samples);
+  }
+
+  /**
+   * Takes one sample, with its time in milliseconds since 1970 if that is known. One of the wrong length, or not
+   * finite, throws `RangeError` and changes nothing.
+   */
+  update(sample: ArrayLike<number>, time: number = NaN): ChangeAlarm | undefined {
+    const views = this.#live();
+    const values = this.#sample;
+    copySample(sample, values);
+    for (let field = 0; field < values.length; field++) values[field] = bounded(values[field]);
+    this.#samples++;
+    this.#ledger.add(values, 0, time);
+    const sighting = views.observe(values);
+    if (!sighting) return undefined;
+    const alarm = this.#explain(sighting, time);
+    views.restart();
+    this.#ledger.clear();
+    return alarm;
+  }
+
+  /** Where each view stands now. It costs about as much as 20 samples. */
+  readings(): ViewReading[] {
+    return this.#live().readings();
+  }
+
+  /** All that the channel has learnt, with a version, for `Channel.restore`. */
+  snapshot(): Float64Array {
+    const state = new StateWriter();
+    state.write(SNAPSHOT_VERSION, this.#samples);
+    this.#live().save(state);
+    this.#ledger.save(state);
+    return state.finish();
+  }
+
+  /** Returns the channel's memory now, instead of at garbage collection. */
+  [Symbol.dispose](): void {
+    this.#views?.free();
+    this.#views = undefined;
+  }
+
+  #explain({ view, change, age }: Sighting, time: number): ChangeAlarm {
+    const sides = this.#ledger.sides(age, time);
+    return {
+      event: "change",
+      channel: this.name,
+      view,
+      ...summarise(view, this.fields, sides),
+      detectedAt: isoTime(time),
+      changedAt: isoTime(sides.time),
+      sample: this.#samples,
+      changeSample: this.#samples - age,
+      statistic: change.statistic,
+      threshold: change.threshold,
+      mmd: change.mmd,
+      fields: Object.fromEntries(
+        this.fields.map((name, at) => [name, { before: sides.before[at], after: sides.after[at] }]),
+      ),
+    };
+  }
+
+  #live(): Views {
+    if (!this.#views) throw new TypeError(`Cannot use channel ${this.name}: it has been disposed`);
+    return this.#views;
+  }
+}
+
+function bounded(value: number): number {
+  return value > LARGEST ? LARGEST : value < -LARGEST ? -LARGEST : value;
+}
+
+function isoTime(milliseconds: number): string | null {
+  return new Date(Math.round(milliseconds)).toJSON() as string | null;
+}

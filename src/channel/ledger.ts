@@ -1,0 +1,157 @@
+import type { StateReader, StateWriter } from "../detector/saved_state.ts";
+import type { FieldLevels } from "./types.ts";
+
+const SHORTEST = 8;
+const OF_EACH_LENGTH = 3;
+/** Enough for SHORTEST·2³² samples. Past that, the oldest stretch is dropped. */
+const CAPACITY = 32 * OF_EACH_LENGTH;
+// A stretch is its count, its first sample's time, and then each field's mean and sum of squared deviations.
+const COUNT = 0;
+const TIME = 1;
+const FIELDS = 2;
+/** The change is only placed so well, so samples within this share of its age count for neither side. */
+const MARGIN = 0.15;
+/** How much longer than "after" the "before" may be. A longer one would count the bias's wander as vibration. */
+const BEFORE_PER_AFTER = 16;
+
+/** The two sides of a change. */
+export interface Sides {
+  before: FieldLevels[];
+  after: FieldLevels[];
+  /** The time of the first changed sample, or NaN. */
+  time: number;
+}
+
+/**
+ * Each field's mean and variance over stretches that grow longer with age, in constant memory. Stretches are only ever
+ * merged, never subtracted, so one wild reading spoils nothing but its own.
+ */
+export class Ledger {
+  readonly #width: number;
+  readonly #stretches: Float64Array;
+  #closed = 0;
+  /** The newest samples, as sums of their differences from the first, and of those squared. */
+  readonly #open: Float64Array;
+  readonly #first: Float64Array;
+
+  constructor(dimension: number) {
+    this.#width = FIELDS + 2 * dimension;
+    this.#stretches = new Float64Array((CAPACITY + 1) * this.#width);
+    this.#open = new Float64Array(this.#width);
+    this.#first = new Float64Array(dimension);
+  }
+
+  add(values: Float64Array, offset: number, time: number): void {
+    const open = this.#open;
+    const first = this.#first;
+    if (open[COUNT]++ === 0) {
+      open[TIME] = time;
+      for (let field = 0; field < first.length; field++) {
+        first[field] = values[offset + field];
+        open[FIELDS + 2 * field] = open[FIELDS + 2 * field + 1] = 0;
+      }
+      return;
+    }
+    for (let field = 0; field < first.length; field++) {
+      const step = values[offset + field] - first[field];
+      open[FIELDS + 2 * field] += step;
+      open[FIELDS + 2 * field + 1] += step * step;
+    }
+    if (open[COUNT] === SHORTEST) this.#close();
+  }
+
+  clear(): void {
+    this.#closed = this.#open[COUNT] = 0;
+  }
+
+  /** The two sides of a change that began `age` samples ago. `now` is the newest sample's time. */
+  sides(age: number, now: number): Sides {
+    const stretches = this.#stretches;
+    const width = this.#width;
+    const newest = this.#open[COUNT] > 0 ? this.#copyOpen() : (this.#closed - 1) * width;
+    const before = new Float64Array(width);
+    const after = new Float64Array(width);
+    let time = stretches[TIME];
+    let newerTime = now;
+    let newer = 0;
+    for (let at = newest; at >= 0; at -= width) {
+      const count = stretches[at + COUNT];
+      const isAfter = newer + count <= age * (1 - MARGIN) || at === newest;
+      const isBefore = newer >= age * (1 + MARGIN) && newer < age * BEFORE_PER_AFTER || at === 0 && before[COUNT] === 0;
+      if (isAfter) merge(after, 0, stretches, at, width);
+      if (isBefore) merge(before, 0, stretches, at, width);
+      if (newer < age && age <= newer + count) {
+        const intervals = at === newest ? Math.max(count - 1, 1) : count;
+        time = stretches[at + TIME] + (newerTime - stretches[at + TIME]) * (newer + count - age) / intervals;
+      }
+      newer += count;
+      newerTime = stretches[at + TIME];
+    }
+    // A device's clock may go backwards, but a change cannot follow its own alarm.
+    return { before: levelsOf(before), after: levelsOf(after), time: Math.min(time, now) };
+  }
+
+  save(state: StateWriter): void {
+    state.write(this.#open, this.#first, this.#closed, this.#stretches.subarray(0, this.#closed * this.#width));
+  }
+
+  restore(state: StateReader): void {
+    state.fill(this.#open);
+    state.fill(this.#first);
+    this.#closed = state.count(CAPACITY);
+    state.fill(this.#stretches.subarray(0, this.#closed * this.#width));
+  }
+
+  /** Writes the open stretch after the closed ones, and says where. */
+  #copyOpen(): number {
+    const open = this.#open;
+    const stretches = this.#stretches;
+    const at = this.#closed * this.#width;
+    stretches[at + COUNT] = open[COUNT];
+    stretches[at + TIME] = open[TIME];
+    for (let i = FIELDS; i < open.length; i += 2) {
+      const shift = open[i] / open[COUNT];
+      stretches[at + i] = this.#first[(i - FIELDS) / 2] + shift;
+      stretches[at + i + 1] = Math.max(open[i + 1] - shift * open[i], 0);
+    }
+    return at;
+  }
+
+  #close(): void {
+    const stretches = this.#stretches;
+    const width = this.#width;
+    let at = this.#copyOpen();
+    this.#closed++;
+    this.#open[COUNT] = 0;
+    for (let length = SHORTEST; (at -= OF_EACH_LENGTH * width) >= 0 && stretches[at + COUNT] === length; length *= 2) {
+      merge(stretches, at, stretches, at + width, width);
+      this.#remove(at + width);
+    }
+    if (this.#closed > CAPACITY) this.#remove(0);
+  }
+
+  #remove(at: number): void {
+    const stretches = this.#stretches;
+    const width = this.#width;
+    // For these few numbers, a loop is quicker than the call to copyWithin.
+    for (const end = --this.#closed * width; at < end; at++) stretches[at] = stretches[at + width];
+  }
+}
+
+/** Pools a stretch into another, which keeps its own time. */
+function merge(target: Float64Array, to: number, source: Float64Array, from: number, width: number): void {
+  const had = target[to + COUNT];
+  const share = source[from + COUNT] / (target[to + COUNT] += source[from + COUNT]);
+  for (let i = FIELDS; i < width; i += 2) {
+    const gap = source[from + i] - target[to + i];
+    target[to + i] += gap * share;
+    target[to + i + 1] += source[from + i + 1] + gap * gap * had * share;
+  }
+}
+
+function levelsOf(stretch: Float64Array): FieldLevels[] {
+  return Array.from({ length: (stretch.length - FIELDS) / 2 }, (_, field) => ({
+    mean: stretch[FIELDS + 2 * field],
+    rms: Math.sqrt(stretch[FIELDS + 2 * field + 1] / stretch[COUNT]),
+  }));
+}

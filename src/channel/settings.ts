@@ -1,0 +1,65 @@
+import type { SplitTestOptions } from "../detector/split_test.ts";
+import type { ThresholdRule } from "../detector/threshold.ts";
+import { checkAbove, checkOptions, demand } from "../detector/validation.ts";
+import type { DetectorSettings, ViewName } from "./types.ts";
+
+/** The most fields in a channel. */
+export const MAX_FIELDS = 1024;
+
+const VIEWS: readonly ViewName[] = ["level", "vibration"];
+const MIN_CHANGE: Record<ViewName, number> = { level: 0.4, vibration: 0.15 };
+
+/** Detector settings with every default filled in. Settings that mean the same resolve to equal JSON. */
+export interface ResolvedSettings {
+  alpha: number;
+  threshold: ThresholdRule;
+  views: ViewName[];
+  minChange: Record<ViewName, number>;
+  bandwidth: number | undefined;
+  features: number;
+  seed: number;
+}
+
+/** Fills in the defaults. Throws `RangeError` for a bad setting. */
+export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettings {
+  const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS, bandwidth, features = 128, seed = 1 } =
+    settings;
+  demand(views.length > 0 && views.every((view) => VIEWS.includes(view)), "views", "level, vibration or both", views);
+  if (bandwidth !== undefined) checkAbove("bandwidth", bandwidth, 0);
+  const leastOf = (view: ViewName): number =>
+    typeof settings.minChange === "number" ? settings.minChange : settings.minChange?.[view] ?? MIN_CHANGE[view];
+  const minChange = { level: leastOf("level"), vibration: leastOf("vibration") };
+  for (const view of VIEWS) {
+    checkOptions({ dimension: 1, features, seed, alpha, threshold, minChange: minChange[view] });
+  }
+  return {
+    alpha,
+    threshold,
+    views: VIEWS.filter((view) => views.includes(view)),
+    minChange,
+    bandwidth,
+    features,
+    seed,
+  };
+}
+
+/** One view's test. The views share out the false alarms, so that the guarantee is the whole channel's. */
+export function testOptions(
+  settings: ResolvedSettings,
+  view: ViewName,
+  samplesPerObservation: number,
+): Omit<SplitTestOptions, "dimension" | "levels"> {
+  const { threshold, features, seed, views } = settings;
+  return {
+    features,
+    seed,
+    alpha: settings.alpha / views.length,
+    minChange: settings.minChange[view],
+    threshold: "averageRunLength" in threshold
+      ? {
+        ...threshold,
+        averageRunLength: Math.max(1, threshold.averageRunLength * views.length / samplesPerObservation),
+      }
+      : threshold,
+  };
+}

@@ -1,0 +1,69 @@
+import type { StateReader, StateWriter } from "../detector/saved_state.ts";
+
+/** Samples that set a channel's scales. They stay out of the test, whose proof needs a kernel chosen beforehand. */
+export const WARM_UP_SAMPLES = 100;
+/** Readings at each end that are pulled in, so that a few spikes do not set the scale. */
+const OUTLYING = 2;
+
+/** What the warm-up tells about one field. */
+export interface FieldScale {
+  /** Its usual distance from its mean. Never zero. */
+  spread: number;
+  /** The smallest step between its readings. */
+  resolution: number;
+  constant: boolean;
+}
+
+/** Collects the samples of a warm-up. */
+export class WarmUp {
+  /** Samples taken so far. Setting it to 0 starts over. */
+  count = 0;
+  readonly #dimension: number;
+  readonly #columns: Float64Array;
+
+  constructor(dimension: number) {
+    this.#dimension = dimension;
+    this.#columns = new Float64Array(dimension * WARM_UP_SAMPLES);
+  }
+
+  /** Takes a sample. The last one returns the scales, and leaves the warm-up ready to run again. */
+  add(values: Float64Array, offset: number): FieldScale[] | undefined {
+    for (let field = 0; field < this.#dimension; field++) {
+      this.#columns[field * WARM_UP_SAMPLES + this.count] = values[offset + field];
+    }
+    if (++this.count < WARM_UP_SAMPLES) return undefined;
+    this.count = 0;
+    return Array.from({ length: this.#dimension }, (_, field) => scaleOf(this.#column(field, WARM_UP_SAMPLES).sort()));
+  }
+
+  save(state: StateWriter): void {
+    state.write(this.count);
+    for (let field = 0; field < this.#dimension; field++) state.write(this.#column(field, this.count));
+  }
+
+  restore(state: StateReader): void {
+    this.count = state.count(WARM_UP_SAMPLES - 1);
+    for (let field = 0; field < this.#dimension; field++) state.fill(this.#column(field, this.count));
+  }
+
+  #column(field: number, length: number): Float64Array {
+    return this.#columns.subarray(field * WARM_UP_SAMPLES, field * WARM_UP_SAMPLES + length);
+  }
+}
+
+function scaleOf(sorted: Float64Array): FieldScale {
+  const kept = sorted.map((value) => Math.min(Math.max(value, sorted[OUTLYING]), sorted[sorted.length - 1 - OUTLYING]));
+  let resolution = Infinity;
+  for (let i = 1; i < sorted.length; i++) {
+    if (sorted[i] > sorted[i - 1]) resolution = Math.min(resolution, sorted[i] - sorted[i - 1]);
+  }
+  if (resolution === Infinity) {
+    // Nothing tells this field's unit, so any other reading counts as far away. π keeps round steps from wrapping.
+    const tiny = Math.max(Math.abs(sorted[0]), 1e-3) * Math.PI * 1e-10;
+    return { spread: tiny, resolution: tiny, constant: true };
+  }
+  const mean = kept.reduce((sum, value) => sum + value) / kept.length;
+  const deviation = Math.hypot(...kept.map((value) => value - mean)) / Math.sqrt(kept.length - 1);
+  // A coarse sensor's noise hides inside one step, and a wandering bias alone moves it between two readings.
+  return { spread: Math.max(deviation, resolution / 2), resolution, constant: false };
+}

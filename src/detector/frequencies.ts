@@ -1,0 +1,88 @@
+import { Block, heap } from "./kernel/heap.ts";
+import { Random } from "./random.ts";
+
+/** Frequencies are multiples of 1/PERIOD turns a bandwidth, so the features repeat exactly every PERIOD bandwidths. */
+export const PERIOD = 65_536;
+
+/** What fixes a set of frequencies. */
+export interface FrequencyOptions {
+  dimension: number;
+  features: number;
+  seed: number;
+}
+
+/** Frequencies that are set at right angles to each other, at most. More would cost start-up time and gain little. */
+const ORTHOGONAL_SET = 16;
+
+/**
+ * Draws from the spectrum of the Gaussian kernel of width 1, in turns: one array of `dimension` for each feature. They
+ * are spread more evenly than independent draws, so that sensitivity depends far less on the seed.
+ */
+export function drawFrequencies({ dimension, features, seed }: FrequencyOptions): Float64Array[] {
+  const draws = latinHypercube(features, dimension, new Random(seed));
+  // Sorted by length, each set of right angles is nearly a sphere, and favours no direction.
+  draws.sort((first, second) => dot(first, first) - dot(second, second));
+  const setSize = Math.min(dimension, ORTHOGONAL_SET);
+  draws.forEach((draw, at) => turnAwayFrom(draws.slice(at - at % setSize, at), draw));
+  return draws.map((draw) => draw.map((radians) => Math.round(radians / (2 * Math.PI) * PERIOD) / PERIOD));
+}
+
+/** Standard normal points with, on each axis, one in each of `count` equally likely ranges. */
+function latinHypercube(count: number, dimension: number, random: Random): Float64Array[] {
+  const points = Array.from({ length: count }, () => new Float64Array(dimension));
+  for (let axis = 0; axis < dimension; axis++) {
+    for (let range = 0; range < count; range++) {
+      const place = Math.floor(random.uniform() * (range + 1));
+      points[range][axis] = points[place][axis];
+      points[place][axis] = normalQuantile((range + random.uniform()) / count);
+    }
+  }
+  return points;
+}
+
+/** Sets a vector at right angles to others that already are, and keeps its length. */
+function turnAwayFrom(others: Float64Array[], vector: Float64Array): void {
+  const squaredLength = dot(vector, vector);
+  for (const other of others) {
+    const along = dot(vector, other) / dot(other, other);
+    for (let axis = 0; axis < vector.length; axis++) vector[axis] -= along * other[axis];
+  }
+  const stretch = Math.sqrt(squaredLength / dot(vector, vector));
+  for (let axis = 0; axis < vector.length; axis++) vector[axis] *= stretch;
+}
+
+function dot(first: Float64Array, second: Float64Array): number {
+  let sum = 0;
+  for (let axis = 0; axis < first.length; axis++) sum += first[axis] * second[axis];
+  return sum;
+}
+
+/** Within 0.00045, by formula 26.2.23 of Abramowitz and Stegun. */
+function normalQuantile(probability: number): number {
+  const t = Math.sqrt(-2 * Math.log(Math.min(probability, 1 - probability)));
+  const size = t - (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308)));
+  return probability < 0.5 ? -size : size;
+}
+
+const tables = new Map<string, WeakRef<Block>>();
+const collector = new FinalizationRegistry<string>((key) => {
+  if (!tables.get(key)?.deref()) tables.delete(key);
+});
+
+/** The frequencies as the kernel reads them, axis after axis. Like detectors share one table. */
+export function frequencyTable(options: FrequencyOptions): Block {
+  const key = `${options.dimension} ${options.features} ${options.seed}`;
+  let table = tables.get(key)?.deref();
+  if (table) return table;
+
+  // Zeros pad each axis to whole vectors. Their features are constant, and cancel in every comparison.
+  const padded = 4 * Math.ceil(options.features / 4);
+  table = new Block(4 * padded * options.dimension);
+  const values = heap.f32.subarray(table.address / 4, (table.address + table.bytes) / 4).fill(0);
+  drawFrequencies(options).forEach((frequency, feature) => {
+    frequency.forEach((value, axis) => values[axis * padded + feature] = value);
+  });
+  tables.set(key, new WeakRef(table));
+  collector.register(table, key);
+  return table;
+}

@@ -1,0 +1,63 @@
+/** Collects a state as a flat list of doubles. */
+export class StateWriter {
+  readonly #parts: ArrayLike<number>[] = [];
+
+  /** Keeps each part by reference, so it must not change before `finish`. */
+  write(...parts: (number | ArrayLike<number>)[]): void {
+    for (const part of parts) this.#parts.push(typeof part === "number" ? [part] : part);
+  }
+
+  finish(): Float64Array {
+    const state = new Float64Array(this.#parts.reduce((length, part) => length + part.length, 0));
+    let at = 0;
+    for (const part of this.#parts) {
+      state.set(part, at);
+      at += part.length;
+    }
+    return state;
+  }
+}
+
+/** Reads back, in the same order, what a `StateWriter` collected. */
+export class StateReader {
+  readonly #state: Float64Array;
+  #at = 0;
+
+  constructor(state: Float64Array) {
+    this.#state = state;
+  }
+
+  number(): number {
+    return this.#take(1)[0];
+  }
+
+  /** A whole number from 0 to `most`. */
+  count(most: number = Number.MAX_SAFE_INTEGER): number {
+    const value = this.number();
+    if (!Number.isInteger(value) || value < 0 || value > most) refuse(`a count of ${value} is out of range`);
+    return value;
+  }
+
+  fill(target: Float64Array): void {
+    target.set(this.#take(target.length));
+  }
+
+  /** Refuses a state whose next number is another. */
+  expect(name: string, expected: number): void {
+    const found = this.number();
+    if (found !== expected) refuse(`its ${name} is ${found}, not ${expected}`);
+  }
+
+  finish(): void {
+    if (this.#at < this.#state.length) refuse("it is longer than these settings account for");
+  }
+
+  #take(length: number): Float64Array {
+    if (this.#at + length > this.#state.length) refuse("it is cut short");
+    return this.#state.subarray(this.#at, this.#at += length);
+  }
+}
+
+function refuse(reason: string): never {
+  throw new RangeError(`Cannot restore the state: ${reason}`);
+}

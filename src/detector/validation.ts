@@ -1,0 +1,71 @@
+import { MAX_DIMENSION, MAX_FEATURES } from "./feature_map.ts";
+import type { SplitTestOptions } from "./split_test.ts";
+import type { ThresholdRule } from "./threshold.ts";
+
+/** Refuses an option that breaks its rule. */
+export function demand(holds: boolean, name: string, rule: string, value: unknown): void {
+  if (!holds) throw new RangeError(`Cannot make a detector: ${name} must be ${rule}, got ${String(value)}`);
+}
+
+export function checkAbove(name: string, value: number, bound: number): void {
+  demand(Number.isFinite(value) && value > bound, name, `a finite number above ${bound}`, value);
+}
+
+function checkWhole(name: string, value: number, least: number, most: number): void {
+  demand(
+    Number.isInteger(value) && value >= least && value <= most,
+    name,
+    `a whole number, ${least} to ${most}`,
+    value,
+  );
+}
+
+function checkRule(threshold: ThresholdRule): void {
+  switch (threshold.rule) {
+    case "fixed":
+      return checkAbove("threshold.value", threshold.value, 0);
+    case "theorem1":
+    case "corollary1":
+      return checkAbove("threshold.averageRunLength", threshold.averageRunLength, 1);
+    default: {
+      const known = threshold.rule === "theorem2" || threshold.rule === "corollary2";
+      demand(known, "threshold.rule", "theorem1, theorem2, corollary1, corollary2 or fixed", threshold.rule);
+    }
+  }
+}
+
+export function checkOptions(options: Omit<SplitTestOptions, "levels">): void {
+  const { dimension, features, seed, alpha, minChange, threshold } = options;
+  checkWhole("dimension", dimension, 1, MAX_DIMENSION);
+  checkWhole("features", features, 1, MAX_FEATURES);
+  checkWhole("seed", seed, 0, 2 ** 32 - 1);
+  demand(Number.isFinite(alpha) && alpha > 0 && alpha < 1, "alpha", "between 0 and 1", alpha);
+  demand(Number.isFinite(minChange) && minChange >= 0, "minChange", "0 or more", minChange);
+  checkRule(threshold);
+}
+
+/** Copies a sample, or refuses one of the wrong length or with a value that is not finite. */
+export function copySample(sample: ArrayLike<number>, target: Float64Array): void {
+  if (sample.length !== target.length) {
+    throw new RangeError(`Cannot take the sample: it must have ${target.length} values, got ${sample.length}`);
+  }
+  for (let axis = 0; axis < target.length; axis++) {
+    const value = sample[axis];
+    if (!Number.isFinite(value)) {
+      throw new RangeError(`Cannot take the sample: value ${axis} must be a finite number, got ${String(value)}`);
+    }
+    target[axis] = value;
+  }
+}
+
+/** Refuses all the rows if the last is cut short or any value is not finite. */
+export function checkRows(rows: Float64Array, dimension: number): void {
+  if (rows.length % dimension !== 0) {
+    throw new RangeError(`Cannot take the rows: their length must be a multiple of ${dimension}, got ${rows.length}`);
+  }
+  for (let at = 0; at < rows.length; at++) {
+    if (Number.isFinite(rows[at])) continue;
+    const place = `value ${at % dimension} of row ${Math.floor(at / dimension)}`;
+    throw new RangeError(`Cannot take the rows: ${place} must be a finite number, got ${String(rows[at])}`);
+  }
+}
