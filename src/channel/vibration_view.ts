@@ -24,6 +24,8 @@ export class VibrationView {
   /** The round's samples, row after row. */
   readonly #round: Float64Array;
   #taken = 0;
+  /** Samples of the hands that a change cut off. */
+  #unobserved = 0;
   #hands = FEWEST_HANDS;
   /** Each field's rounding noise, which keeps a hand of equal readings near its neighbours. 0 until it has varied. */
   readonly #roundingVariance: Float64Array;
@@ -38,7 +40,7 @@ export class VibrationView {
 
   /** Samples that it has taken and not yet observed. */
   get waiting(): number {
-    return this.#taken;
+    return this.#taken + this.#unobserved;
   }
 
   /** Takes note of fields that vary for the first time. The observations then mean something new, so it restarts. */
@@ -65,15 +67,18 @@ export class VibrationView {
   observe(values: Float64Array): Change | undefined {
     if (!this.#take(values, 0)) return undefined;
     for (let hand = 0; hand < this.#hands; hand++) {
-      this.#taken -= HAND;
       const change = this.test.observe(this.#amplitudesOf(hand), 0);
-      if (change) return change;
+      if (!change) continue;
+      this.#unobserved = HAND * (this.#hands - hand - 1);
+      this.#startRound(this.test.index);
+      return change;
     }
     this.#startRound(this.test.index);
     return undefined;
   }
 
   restart(): void {
+    this.#unobserved = 0;
     this.#startRound(this.test.index);
     this.test.restart();
   }

@@ -48,7 +48,7 @@ export class Views {
     this.#vibration?.addReference(rows.subarray(start));
   }
 
-  /** Takes one sample. After a sighting, the caller must `restart`. */
+  /** Takes one sample. After a sighting, the caller must `restart` or raise a fixed threshold. */
   observe(values: Float64Array): Sighting | undefined {
     const level = this.#level;
     const vibration = this.#vibration;

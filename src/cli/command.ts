@@ -26,22 +26,24 @@ export interface Command {
   /** The word for the one positional argument, if the command takes one. */
   operand?: string;
   flags: Record<string, Flag>;
-  run(args: Arguments): Promise<void>;
+  run(args: Arguments): Promise<void> | void;
 }
 
 /** The text of `judder COMMAND --help`. */
-export function helpFor(command: Command): string {
+export function helpFor(command: Command, program = "judder"): string {
   const rows = Object.entries({ ...command.flags, help: { help: "Show this help" } as Flag })
     .map(([name, flag]) => [`--${name} ${flag.value ?? ""}`, flag.help]);
   const width = Math.max(...rows.map(([left]) => left.length));
-  const options = rows.map(([left, help]) => `  ${left.padEnd(width)}  ${help}`).join("\n");
-  return `Usage: judder ${command.usage}\n\n${command.description}\n\nOptions:\n${options}`;
+  const options = rows.map(([left, help]) =>
+    `  ${left.padEnd(width)}  ${help.replaceAll("\n", `\n${" ".repeat(width + 4)}`)}`
+  ).join("\n");
+  return `Usage: ${program} ${command.usage}\n\n${command.description}\n\nOptions:\n${options}`;
 }
 
 /** Checks the words of a command line against a command's flags. */
-export function parseArguments(command: Command, words: string[]): Arguments {
+export function parseArguments(command: Command, words: string[], program = "judder"): Arguments {
   const refuse = (problem: string): never => {
-    throw new InputError(`${problem}\nUsage: judder ${command.usage}`);
+    throw new InputError(`${problem}\nUsage: ${program} ${command.usage}`);
   };
   const options = Object.fromEntries(
     Object.entries(command.flags).map(([name, flag]) => [name, { type: flag.value ? "string" : "boolean" } as const]),

@@ -2,12 +2,8 @@ import type { Distribution } from "./distribution.ts";
 import { drawFrequencies, type FrequencyOptions, frequencyTable, PERIOD } from "./frequencies.ts";
 import { allocate, type Block, heap } from "./kernel/heap.ts";
 import { addFeatures } from "./kernel/kernel.wasm";
+import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
 import type { StateReader, StateWriter } from "./saved_state.ts";
-
-/** The most values in a sample. */
-export const MAX_DIMENSION = 4096;
-/** The most random frequencies. */
-export const MAX_FEATURES = 4096;
 
 // Farther out, a double cannot tell one bandwidth from the next. The odd third keeps it from wrapping onto zero.
 const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);

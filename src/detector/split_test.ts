@@ -83,7 +83,7 @@ export class SplitTest {
     if (++this.#reference >= SPREAD_SAMPLE) this.#estimateSpread();
   }
 
-  /** Takes the observation at `offset`. After a change, the caller must `restart`. */
+  /** Takes the observation at `offset`. A change does not restart the test. */
   observe(values: Float64Array, offset: number): Change | undefined {
     this.#add(values, offset);
     this.index++;

@@ -1,4 +1,4 @@
-import { MAX_DIMENSION, MAX_FEATURES } from "./feature_map.ts";
+import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
 import type { SplitTestOptions } from "./split_test.ts";
 import type { ThresholdRule } from "./threshold.ts";
 

@@ -1,15 +1,72 @@
 import * as v from "valibot";
+import { MAX_FIELDS } from "../../channel/settings.ts";
+import { filterProblem, isTopicText } from "../../common/topics.ts";
+import { BINARY_TYPES, FORMATS } from "../../payload/types.ts";
 import { detectorSchema } from "./detector.ts";
-import { described, positive, text } from "./parts.ts";
+import { checkedText, described, finite, payloadPath, positive, text, whole } from "./parts.ts";
+
+const filter = checkedText(filterProblem);
+const HOW_MANY = `must have 1 to ${MAX_FIELDS} entries`;
+
+function namedEntries(value: v.GenericSchema<string>): v.GenericSchema<Record<string, string>> {
+  return v.pipe(v.record(text, value), v.minEntries(1, HOW_MANY), v.maxEntries(MAX_FIELDS, HOW_MANY));
+}
+
+const fieldList = v.pipe(
+  v.array(payloadPath),
+  v.minLength(1, HOW_MANY),
+  v.maxLength(MAX_FIELDS, HOW_MANY),
+  v.check((paths) => new Set(paths).size === paths.length, "must not name a field twice"),
+);
+
+const binarySchema = v.strictObject({
+  type: described("The type of every value", v.picklist(BINARY_TYPES)),
+  byteOrder: described("Default `little`", v.optional(v.picklist(["little", "big"]))),
+  offset: described("Bytes before the first record's first value. Default 0", v.optional(whole(0, 2 ** 26))),
+  stride: described("Bytes from one record to the next. Default: those of its fields", v.optional(whole(1, 2 ** 26))),
+  scale: described(
+    "Factor from the stored number to your unit. Default 1",
+    v.optional(v.pipe(finite, v.notValue(0, "must not be 0"))),
+  ),
+  noReading: described("The stored number that marks a missing reading, such as 32767", v.optional(finite)),
+  encoding: described(
+    "How the bytes are written as text. Without it they are raw",
+    v.optional(v.picklist(["hex", "base64"])),
+  ),
+  path: described("Path of that text, in a JSON payload", v.optional(payloadPath)),
+});
 
 export const channelSchema = v.strictObject({
-  name: described("The channel's name. `{1}` is what the first wildcard matched. Default: the topic", v.optional(text)),
-  topic: described("MQTT filter. Each topic that matches gets a channel of its own", v.optional(text)),
-  fields: described(
-    "The values to watch: a list of paths, or an object from names to paths",
-    v.optional(v.union([v.array(text), v.record(text, text)])),
+  name: described(
+    "The channel's name. `{1}` is what the first wildcard matched, and `{device}` the device. Default: the topic",
+    v.optional(checkedText((name) => isTopicText(name) ? undefined : "must not hold +, # or control characters")),
   ),
-  qos: described("QoS of the subscription", v.optional(v.picklist([0, 1]), 1)),
+  topic: described("MQTT filter. Each topic that matches gets a channel of its own", v.optional(filter)),
+  topics: described(
+    "In place of `topic`: a filter for each field, where each has a topic of its own",
+    v.optional(namedEntries(filter)),
+  ),
+  fields: described(
+    "The values to watch: a list of paths, or an object from names to paths. Default: one bare number",
+    v.optional(v.union([fieldList, namedEntries(payloadPath)])),
+  ),
+  format: described(
+    "The payload's format. `auto` takes JSON or delimited text, and is the default unless `binary` is given",
+    v.optional(v.picklist(FORMATS)),
+  ),
+  items: described("Path of the batch inside a JSON payload. Other paths start at an item", v.optional(payloadPath)),
+  where: described(
+    "Takes only the items that have these values at these paths",
+    v.optional(v.record(payloadPath, v.union([v.string(), v.number(), v.boolean()]))),
+  ),
+  device: described("Path of the device's id. Each device gets a channel of its own", v.optional(payloadPath)),
+  time: described("Path of the device's own time. Default: the time of arrival", v.optional(payloadPath)),
+  timeUnit: described(
+    "Unit of a numeric `time`, since 1970. The default, `auto`, goes by its size",
+    v.optional(v.picklist(["auto", "s", "ms", "us", "ns"])),
+  ),
+  dedupe: described("Path of a sequence number or time. A sample that repeats one is dropped", v.optional(payloadPath)),
+  binary: described("The layout of packed numbers", v.optional(binarySchema)),
   silentAfterSeconds: described(
     "Wait before a `silent` event, or `false` for none. The default follows the sensor's own pace",
     v.optional(v.union([positive, v.literal(false)])),

@@ -1,12 +1,17 @@
 import * as v from "valibot";
+import { isTopicText } from "../../common/topics.ts";
 import { channelSchema } from "./channel.ts";
 import { detectorSchema } from "./detector.ts";
 import { homeAssistantSchema, httpSchema } from "./http.ts";
 import { mqttSchema } from "./mqtt.ts";
-import { described, text, whole } from "./parts.ts";
+import { checkedText, described, text, whole } from "./parts.ts";
+
+const topicLevel = checkedText((value) =>
+  isTopicText(value) && /^[^/]{1,100}$/.test(value) ? undefined : "must be at most 100 characters, without /, + or #"
+);
 
 const limitsSchema = v.strictObject({
-  channels: described("Most channels at once", v.optional(whole(1, 20_000), 1_000)),
+  channels: described("Most channels at once", v.optional(whole(1, 10_000), 1_000)),
   payloadBytes: described("Largest payload", v.optional(whole(1, 2 ** 26), 2 ** 20)),
   nesting: described("Deepest nesting of a JSON payload", v.optional(whole(1, 256), 32)),
   batchSamples: described("Most samples in one message", v.optional(whole(1, 10_000_000), 100_000)),
@@ -21,11 +26,12 @@ const logSchema = v.strictObject({
   format: described("Plain lines, or one JSON object a line", v.optional(v.picklist(["text", "json"]), "text")),
 });
 
+/** @ignore */
 export const configSchema = v.strictObject({
   $schema: described("Where editors find `config.schema.json`", v.optional(v.string())),
-  agentId: described("This agent's name in `judder/status/<agent>`. The default is unique", v.optional(text)),
+  agentId: described("This agent's name in `judder/status/<agent>`. Default: the host name", v.optional(topicLevel)),
   mqtt: described("The broker", mqttSchema),
-  channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1))),
+  channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1, "must have an entry"))),
   detector: described("Detector settings for every channel", v.optional(detectorSchema, {})),
   stateDir: described("Folder for baselines and unsent alarms. Without it they are kept in memory", v.optional(text)),
   http: described("Serves the page, `/metrics` and `/healthz`. Without it nothing listens", v.optional(httpSchema)),
@@ -39,3 +45,12 @@ export type Config = v.InferOutput<typeof configSchema>;
 
 /** One entry of `channels`. */
 export type ChannelConfig = Config["channels"][number];
+
+/** For work on recordings, where `detector` alone is a whole config. */
+export const offlineConfigSchema = v.strictObject({
+  ...configSchema.entries,
+  mqtt: v.optional(mqttSchema),
+  channels: v.optional(v.array(channelSchema), []),
+});
+
+export type OfflineConfig = v.InferOutput<typeof offlineConfigSchema>;

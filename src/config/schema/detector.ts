@@ -1,17 +1,18 @@
 import * as v from "valibot";
-import { described, positive, text, whole } from "./parts.ts";
+import { MAX_FEATURES } from "../../detector/limits.ts";
+import { described, finite, positive, text, whole } from "./parts.ts";
 
 const averageRunLength = described(
   "Least mean number of samples between false alarms",
-  v.pipe(v.number(), v.finite(), v.gtValue(1)),
+  v.pipe(finite, v.gtValue(1, "must be above 1")),
 );
-const leastMmd = v.pipe(v.number(), v.minValue(0), v.maxValue(2));
+const leastMmd = v.pipe(v.number(), v.minValue(0, "must be from 0 to 2"), v.maxValue(2, "must be from 0 to 2"));
 
 /** No key has a default here: a channel's keys override the top level's, and `Channel` fills in the rest. */
 export const detectorSchema = v.strictObject({
   alpha: described(
     "Probability that a channel ever raises a false alarm on independent samples. Default 0.01",
-    v.optional(v.pipe(v.number(), v.gtValue(0), v.ltValue(1))),
+    v.optional(v.pipe(v.number(), v.gtValue(0, "must be between 0 and 1"), v.ltValue(1, "must be between 0 and 1"))),
   ),
   threshold: described(
     'The rule that sets the alarm threshold. Default `{"rule": "theorem2"}`',
@@ -25,7 +26,7 @@ export const detectorSchema = v.strictObject({
   ),
   views: described(
     "What to watch: the readings themselves, their amplitude, or both (the default)",
-    v.optional(v.pipe(v.array(v.picklist(["level", "vibration"])), v.minLength(1))),
+    v.optional(v.pipe(v.array(v.picklist(["level", "vibration"])), v.minLength(1, "must name a view"))),
   ),
   minChange: described(
     "The least MMD worth an alarm, for both views or for each. 0 is the paper's rule",
@@ -45,6 +46,6 @@ export const detectorSchema = v.strictObject({
     "CSV recording of the healthy machine, which a new channel takes as its baseline",
     v.optional(text),
   ),
-  features: described("Number of random frequencies in each view. Default 128", v.optional(whole(1, 4096))),
+  features: described("Number of random frequencies in each view. Default 128", v.optional(whole(1, MAX_FEATURES))),
   seed: described("Seed of the frequencies. Default 1", v.optional(whole(0, 2 ** 32 - 1))),
 });

@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { described, passwordKeys, text, whole } from "./parts.ts";
+import { described, passwordKeys, prefix, text, whole } from "./parts.ts";
 
 export const httpSchema = v.strictObject({
   port: described("TCP port. 0 takes any free one", v.optional(whole(0, 65535), 9464)),
@@ -9,5 +9,5 @@ export const httpSchema = v.strictObject({
 });
 
 export const homeAssistantSchema = v.strictObject({
-  discoveryPrefix: described("Home Assistant's discovery prefix", v.optional(text, "homeassistant")),
+  discoveryPrefix: described("Home Assistant's discovery prefix", v.optional(prefix, "homeassistant")),
 });

@@ -1,8 +1,13 @@
 import * as v from "valibot";
-import { described, passwordKeys, text, whole } from "./parts.ts";
+import { parseBrokerUrl } from "../broker_url.ts";
+import { checkedText, described, passwordKeys, prefix, text, whole } from "./parts.ts";
+
+const url = checkedText((value) =>
+  parseBrokerUrl(value) ? undefined : "must be a URL such as mqtt://host:1883, with mqtt, mqtts, ws or wss"
+);
 
 export const mqttSchema = v.strictObject({
-  url: described("The broker: `mqtt://`, `mqtts://`, `ws://` or `wss://`, then host and port", text),
+  url: described("The broker: `mqtt://`, `mqtts://`, `ws://` or `wss://`, then host and port", url),
   username: described("User name at the broker", v.optional(text)),
   ...passwordKeys,
   clientId: described("MQTT client id. The default differs between machines, cloned cards too", v.optional(text)),
@@ -11,7 +16,7 @@ export const mqttSchema = v.strictObject({
     v.optional(v.picklist(["auto", "5", "3.1.1"]), "auto"),
   ),
   keepaliveSeconds: described("Time between signs of life to the broker", v.optional(whole(1, 65535), 30)),
-  prefix: described("Start of every topic that judder publishes", v.optional(text, "judder")),
+  prefix: described("Start of every topic that judder publishes", v.optional(prefix, "judder")),
   tls: described(
     "Certificates for `mqtts://` and `wss://`",
     v.optional(v.strictObject({

@@ -1,0 +1,98 @@
+import { calibrate, type Calibration } from "../calibration/calibrate.ts";
+import { FEWEST_BLOCKS } from "../calibration/dependence.ts";
+import { excerpt, printable } from "../common/excerpt.ts";
+import { formatCount, formatDuration } from "../common/format.ts";
+import { InputError } from "../common/input_error.ts";
+import { LineSource } from "../recording/line_source.ts";
+import { openAsChannel } from "../replay/table_channel.ts";
+import type { Command } from "./command.ts";
+import { ProgressBar } from "./progress_bar.ts";
+import { RECORDING_FLAGS, recordingChoice } from "./recording_flags.ts";
+
+const MOST_VALUES = 6_000_000;
+const SECONDS_IN: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400, w: 604_800, y: 31_557_600 };
+
+export const command: Command = {
+  usage: "calibrate FILE [--config FILE] [--channel NAME] [--run-length SPAN]",
+  description: "Finds a fixed threshold from a CSV recording of the healthy machine, and prints it as config to paste.",
+  operand: "FILE",
+  flags: {
+    "run-length": {
+      value: "SPAN",
+      help: "Wanted mean time between false alarms: 90min, 12h, 30d, 1y, or a number of samples.\n" +
+        "Default: 30d, or 1000000 samples where the rate is not known",
+    },
+    ...RECORDING_FLAGS,
+  },
+  run(args): void {
+    const choice = recordingChoice(args);
+    using source = new LineSource(args.operand);
+    const { table, options: { fields, detector } } = openAsChannel(source, choice);
+    const { rows, firstTime, lastTime } = table.load(Math.floor(MOST_VALUES / fields.length));
+    const rateHz = choice.rateHz ??
+      (lastTime > firstTime ? 1000 * (table.rows + table.skipped - 1) / (lastTime - firstTime) : undefined);
+    const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
+    const note = (text: string): void => console.error("%s", printable(text));
+    note(`${table.describeColumns()} ${table.describeRows()}`);
+
+    using progress = new ProgressBar();
+    const result = calibrate(rows, {
+      dimension: fields.length,
+      detector,
+      runLength,
+      onProgress: (share) => progress.show(share),
+    });
+    progress.clear();
+    const span = `${formatCount(runLength)} samples${rateHz ? ` (${formatDuration(runLength / rateHz)})` : ""}`;
+    note(
+      `For at least ${span} between false alarms, the threshold is ${result.threshold}. Theorem 2's is ${
+        result.theorem2.toFixed(2)
+      } by then.`,
+    );
+    warningsFor(result, runLength, table.rows).forEach(note);
+    note("It holds for these detector settings only. Paste this into the config, or into one channel:");
+    console.log(
+      JSON.stringify({ detector: { ...detector, threshold: { rule: "fixed", value: result.threshold } } }, null, 2),
+    );
+  },
+};
+
+function samplesIn(span: string, rateHz: number | undefined): number {
+  const [, number, unit] = /^(\d+(?:\.\d+)?(?:e\d\d?)?) ?([a-z]*)$/.exec(span) ?? [];
+  if (!(Number(number) > 0) || unit && !Object.hasOwn(SECONDS_IN, unit)) {
+    throw new InputError(
+      `--run-length must be a number of samples, or a time such as 90min, 12h, 30d or 1y, got ${excerpt(span)}`,
+    );
+  }
+  if (unit && !rateHz) throw new InputError("--run-length is a time, but the recording has no times. Give --rate.");
+  return Math.ceil(Number(number) * (unit ? SECONDS_IN[unit] * rateHz! : 1));
+}
+
+function warningsFor(result: Calibration, runLength: number, length: number): string[] {
+  const warnings: string[] = [];
+  const worth = `about ${formatCount(result.memory)} in a row are worth one independent sample`;
+  if (!result.contained) {
+    warnings.push(
+      `Warning: the recording is too short to tell how far its readings wander: even a ${FEWEST_BLOCKS}th of it does not outlast their memory. Record for longer.`,
+    );
+  }
+  if (runLength > 10 * length) {
+    warnings.push(
+      `Warning: the recording is too short to tell what happens in ${
+        formatCount(runLength / length)
+      } times its length. The threshold is extrapolated from runs of ${
+        formatCount(result.simulated)
+      } samples, and knows nothing of daily cycles or rare events.`,
+    );
+  }
+  if (result.threshold > result.theorem2) {
+    warnings.push(
+      `Warning: the samples are too dependent for Theorem 2 (${worth}). Expect false alarms from the default threshold.`,
+    );
+  } else if (result.memory > 5) {
+    warnings.push(
+      `Warning: the samples are too dependent for Theorem 2's guarantee (${worth}), though the simulation stayed under its threshold.`,
+    );
+  }
+  return warnings;
+}

@@ -1,0 +1,61 @@
+import { excerpt } from "../common/excerpt.ts";
+import { countWildcards, levelsOf } from "../common/topics.ts";
+import { RecordReader } from "../payload/binary.ts";
+import { fieldsOf } from "../payload/fields.ts";
+import type { ChannelConfig } from "./schema/config.ts";
+
+/** Reports a problem with one of a section's keys. */
+export type Report = (key: string, message: string) => void;
+
+/** Checks that the keys of one entry of `channels`, each valid by itself, make sense together. */
+export function checkChannel(channel: ChannelConfig, prefix: string, report: Report): void {
+  checkTopics(channel, prefix, report);
+  checkFormat(channel, report);
+}
+
+function checkTopics(channel: ChannelConfig, prefix: string, report: Report): void {
+  if (channel.topic && channel.topics) return report("topics", 'cannot stand beside "topic"');
+  if (!channel.topic && !channel.topics) return report("topic", "is missing; it must be an MQTT filter");
+  const key = channel.topic ? "topic" : "topics";
+  const filters = channel.topic ? [channel.topic] : Object.values(channel.topics!);
+  const own = filters.find((filter) => levelsOf(filter).join("/").startsWith(`${prefix}/`));
+  if (own) report(key, `lies under mqtt.prefix, whose topics judder never reads, got ${excerpt(own)}`);
+
+  const wildcardsOf = (filter: string): string => levelsOf(filter).filter((level) => /^[+#]$/.test(level)).join("");
+  if (new Set(filters.map(wildcardsOf)).size > 1) report(key, "must all have the same wildcards, to pair them by");
+  if (new Set(filters).size < filters.length) report(key, "must all differ");
+  if (channel.topics && fieldsOf(channel).length > 1) report("fields", 'must name one value at most beside "topics"');
+
+  const wildcards = countWildcards(filters[0]);
+  for (const [placeholder, inner] of channel.name?.matchAll(/\{([^{}]*)\}/g) ?? []) {
+    if (inner === "device") {
+      if (!channel.device) report("name", 'has {device}, but the channel has no "device" key');
+    } else if (!/^[1-9]\d*$/.test(inner)) {
+      report("name", `has ${excerpt(placeholder)}; only {1}, {2}… and {device} exist`);
+    } else if (Number(inner) > wildcards) {
+      report("name", `has ${placeholder}, but the topic has ${wildcards} wildcards`);
+    }
+  }
+}
+
+function checkFormat(channel: ChannelConfig, report: Report): void {
+  const { binary, format = binary ? "binary" : "auto" } = channel;
+  if (format === "binary" && !binary) report("binary", 'is missing; the format "binary" needs its layout');
+  if (format !== "binary" && binary) report("binary", `has no effect with the format "${format}"`);
+  if (channel.items && format !== "auto" && format !== "json") {
+    report("items", `has no effect with the format "${format}"`);
+  }
+  if (channel.timeUnit && !channel.time) report("timeUnit", 'has no effect without "time"');
+  if (!binary) return;
+
+  if (binary.path && !binary.encoding) {
+    report("binary.encoding", 'is missing; with a path it must be "hex" or "base64"');
+  }
+  for (const key of ["where", "device", "time", "dedupe"] as const) {
+    if (channel[key] && !binary.path) report(key, "needs JSON around the bytes, and so binary.path");
+  }
+  const { span } = new RecordReader(binary, fieldsOf(channel));
+  if (binary.stride && binary.stride < span) {
+    report("binary.stride", `must be at least the fields' ${span} bytes, got ${binary.stride}`);
+  }
+}

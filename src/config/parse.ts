@@ -1,0 +1,103 @@
+import { dirname, resolve } from "node:path";
+import * as v from "valibot";
+import { readSmallFile } from "../common/files.ts";
+import { decodeFile } from "../common/text_encoding.ts";
+import { checkChannel, type Report } from "./channel_rules.ts";
+import { checkReadable, resolveHttp, resolveMqtt } from "./connection_rules.ts";
+import { parseJsonc } from "./jsonc.ts";
+import { ConfigError, type ConfigProblem } from "./problems.ts";
+import { channelSchema } from "./schema/channel.ts";
+import { type Config, configSchema, type OfflineConfig, offlineConfigSchema } from "./schema/config.ts";
+import { validate } from "./validate.ts";
+
+const LARGEST_FILE = 4 * 2 ** 20;
+
+/**
+ * Checks a config, given as JSON text or as an object, and fills in its defaults. Each channel's `detector` takes on the
+ * top level's keys, passwords are fetched, and paths become absolute, from the folder of `path` if that is given.
+ * Throws a `ConfigError` with every problem.
+ *
+ * ```ts
+ * import { strictEqual } from "node:assert/strict";
+ *
+ * const config = parseConfig({ mqtt: { url: "mqtt://localhost" }, channels: [{ topic: "tank/level" }] });
+ * strictEqual(config.mqtt.prefix, "judder");
+ * ```
+ */
+export function parseConfig(input: string | object, path?: string): Config {
+  return parseWith(configSchema, input, path) as Config;
+}
+
+/** Reads a config file, as `parseConfig` does its text. */
+export function loadConfig(path: string): Config {
+  return parseConfig(readText(path), path);
+}
+
+/** Reads a config for work on recordings, which needs no broker and so no secrets. Without a file, gives the defaults. */
+export function loadOfflineConfig(path: string | undefined): OfflineConfig {
+  return parseWith(offlineConfigSchema, path === undefined ? {} : readText(path), path);
+}
+
+/** Reads only the `mqtt` section of a config file, whose channels may be yet to write. */
+export function loadBrokerConfig(path: string): Config["mqtt"] {
+  const { value, problems } = parseJsonc(readText(path));
+  if (problems.length > 0) throw new ConfigError(path, problems);
+  return parseBrokerConfig((value as { mqtt?: unknown } | null)?.mqtt, path);
+}
+
+/** Checks an `mqtt` section by itself. */
+export function parseBrokerConfig(mqtt: unknown, path?: string): Config["mqtt"] {
+  return parseConfig({ mqtt, channels: [{ topic: "#" }] }, path).mqtt;
+}
+
+function readText(path: string): string {
+  return decodeFile(readSmallFile(path, LARGEST_FILE));
+}
+
+function parseWith(
+  schema: typeof configSchema | typeof offlineConfigSchema,
+  input: string | object,
+  path?: string,
+): OfflineConfig {
+  const { value, problems } = typeof input === "string"
+    ? parseJsonc(input)
+    : { value: input, problems: [] as ConfigProblem[] };
+  if (value !== undefined) problems.push(...validate(schema, value));
+  const locate = (file: string): string => resolve(path === undefined ? "." : dirname(path), file);
+  const reportIn = (section: string): Report => (key, message) => problems.push({ path: `${section}.${key}`, message });
+
+  // Each section that is sound by itself is checked further, so that one run shows every problem.
+  const raw = Object(value) as Record<string, unknown>;
+  const mqtt = sound(configSchema.entries.mqtt, raw.mqtt);
+  const http = sound(configSchema.entries.http, raw.http);
+  if (schema === configSchema && mqtt) resolveMqtt(mqtt, locate, reportIn("mqtt"));
+  if (schema === configSchema && http) resolveHttp(http, locate, reportIn("http"));
+  const resolveDetector = (detector: Config["detector"] | undefined, section: string): void => {
+    if (!detector?.referenceFile) return;
+    checkReadable(detector.referenceFile = locate(detector.referenceFile), "referenceFile", reportIn(section));
+  };
+  const detector = sound(configSchema.entries.detector, raw.detector);
+  resolveDetector(detector, "detector");
+  const channels = (Array.isArray(raw.channels) ? raw.channels : []).map((entry, index) => {
+    const channel = sound(channelSchema, entry);
+    if (channel) checkChannel(channel, mqtt?.prefix ?? "judder", reportIn(`channels[${index}]`));
+    resolveDetector(channel?.detector, `channels[${index}].detector`);
+    return channel;
+  });
+  if (problems.length > 0) throw new ConfigError(path ?? "The config", problems);
+
+  const config = v.parse(schema, value);
+  return {
+    ...config,
+    mqtt,
+    http,
+    detector: detector!,
+    stateDir: config.stateDir && locate(config.stateDir),
+    channels: channels.map((channel) => ({ ...channel!, detector: { ...detector, ...channel!.detector } })),
+  };
+}
+
+function sound<Schema extends v.GenericSchema>(schema: Schema, value: unknown): v.InferOutput<Schema> | undefined {
+  const result = v.safeParse(schema, value);
+  return result.success ? result.output : undefined;
+}

@@ -1,0 +1,81 @@
+import { Buffer } from "node:buffer";
+import type { Batch } from "./batch.ts";
+import type { Field } from "./fields.ts";
+import { type BinaryLayout, Refusal } from "./types.ts";
+
+type Read = (view: DataView, at: number, littleEndian: boolean) => number;
+
+const TYPES: Record<BinaryLayout["type"], { size: number; read: Read }> = {
+  int8: { size: 1, read: (view, at) => view.getInt8(at) },
+  uint8: { size: 1, read: (view, at) => view.getUint8(at) },
+  int16: { size: 2, read: (view, at, little) => view.getInt16(at, little) },
+  uint16: { size: 2, read: (view, at, little) => view.getUint16(at, little) },
+  int32: { size: 4, read: (view, at, little) => view.getInt32(at, little) },
+  uint32: { size: 4, read: (view, at, little) => view.getUint32(at, little) },
+  float32: { size: 4, read: (view, at, little) => view.getFloat32(at, little) },
+  float64: { size: 8, read: (view, at, little) => view.getFloat64(at, little) },
+};
+
+/** Reads records of packed numbers. */
+export class RecordReader {
+  /** Bytes from a record's first value to the end of its last. */
+  readonly span: number;
+  readonly #layout: BinaryLayout;
+  readonly #places: number[];
+  readonly #noReading: number;
+
+  /** A field lies at its position in the list, or at the index that its path gives. */
+  constructor(layout: BinaryLayout, fields: Field[]) {
+    const { size } = TYPES[layout.type];
+    this.#layout = layout;
+    this.#places = fields.map((field, position) => size * (field.path.index ?? position));
+    this.span = Math.max(...this.#places) + size;
+    this.#noReading = asStored(layout.noReading ?? NaN, layout.type);
+  }
+
+  /** Adds each whole record to the batch. */
+  read(bytes: Uint8Array, batch: Batch): void {
+    const { type, byteOrder, offset = 0, stride = this.span, scale = 1 } = this.#layout;
+    const { read } = TYPES[type];
+    const places = this.#places;
+    const records = Math.max(0, Math.floor((bytes.length - offset - this.span) / stride) + 1);
+    batch.checkLength(records);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const littleEndian = byteOrder !== "big";
+    for (let record = 0; record < records; record++) {
+      const row = batch.nextRow(places.length);
+      let whole = true;
+      for (let field = 0; field < places.length; field++) {
+        const stored = read(view, offset + record * stride + places[field], littleEndian);
+        batch.values[row + field] = stored * scale;
+        if (stored === this.#noReading || !Number.isFinite(stored * scale)) whole = false;
+      }
+      if (whole) batch.count++;
+      else batch.note("missing_value", () => "a record holds no reading");
+    }
+    if (records === 0 || bytes.length > offset + records * stride) {
+      batch.note(
+        "wrong_length",
+        () => `its ${bytes.length} bytes end inside a record of ${stride}, from offset ${offset}`,
+      );
+    }
+  }
+}
+
+/** Data sheets give a marker's bits, such as 0x8000, whatever the type makes of them. */
+function asStored(marker: number, type: BinaryLayout["type"]): number {
+  const range = 2 ** (8 * TYPES[type].size);
+  if (type === "float32") return Math.fround(marker);
+  return type.startsWith("int") && marker >= range / 2 ? marker - range : marker;
+}
+
+/** The bytes that hex or base64 text spells. `Buffer` alone would skip what it cannot read, and shift every value. */
+export function bytesOf(text: unknown, encoding: "hex" | "base64"): Uint8Array {
+  const compact = typeof text === "string" ? text.replace(/\s/g, "") : "?";
+  const digits = encoding === "hex" ? compact.replace(/^0x/i, "") : compact;
+  const valid = encoding === "hex"
+    ? /^[\da-f]*$/i.test(digits) && digits.length % 2 === 0
+    : /^[\w+/-]*={0,2}$/.test(digits) && digits.length % 4 !== 1;
+  if (!valid) throw new Refusal("malformed", `its data is not ${encoding}`);
+  return Buffer.from(digits, encoding);
+}

@@ -1,0 +1,94 @@
+import { Batch } from "./batch.ts";
+import { bytesOf, RecordReader } from "./binary.ts";
+import { parseDelimited } from "./delimited.ts";
+import { fieldsOf } from "./fields.ts";
+import { parseInflux } from "./influx.ts";
+import { ItemReader } from "./item_reader.ts";
+import { parseJson } from "./json.ts";
+import { describeAbsence, Labels } from "./labels.ts";
+import { Path } from "./path.ts";
+import { gatherSenml } from "./senml.ts";
+import { textOf } from "./text.ts";
+import { type Format, type PayloadLimits, type PayloadSettings, Refusal } from "./types.ts";
+
+/** Turns a message into samples. No bytes make it throw: a message that gives no sample gives a problem instead. */
+export type Decoder = (payload: Uint8Array, arrival: number) => Batch;
+
+type Reader = (payload: Uint8Array, batch: Batch, arrival: number) => void;
+
+export function createDecoder(settings: PayloadSettings, limits: PayloadLimits): Decoder {
+  const batch = new Batch(limits.batchSamples);
+  const read = READERS[settings.format ?? (settings.binary ? "binary" : "auto")](settings, limits);
+  return (payload, arrival) => {
+    batch.clear();
+    try {
+      if (payload.length > limits.payloadBytes) {
+        throw new Refusal(
+          "too_large",
+          `its ${payload.length} bytes are more than the ${limits.payloadBytes} of limits.payloadBytes`,
+        );
+      }
+      read(payload, batch, arrival);
+    } catch (refusal) {
+      if (!(refusal instanceof Refusal)) throw refusal;
+      batch.clear();
+      batch.note(refusal.reason, () => refusal.detail);
+    }
+    if (batch.count === 0 && batch.problems.length === 0) {
+      if (settings.where) batch.note("no_match", () => `nothing in it passes the channel's "where"`);
+      else batch.note("missing_value", () => "it is empty");
+    }
+    return batch;
+  };
+}
+
+const READERS: Record<Format, (settings: PayloadSettings, limits: PayloadLimits) => Reader> = {
+  auto: (settings, limits) => jsonOrDelimited(settings, limits, (text) => text[0] === "{" || text[0] === "["),
+  json: (settings, limits) => jsonOrDelimited(settings, limits, (text) => text !== ""),
+  delimited: (settings, limits) => jsonOrDelimited(settings, limits, () => false),
+  senml(settings, { nesting }) {
+    const reader = new ItemReader({ timeUnit: "s", ...settings });
+    return (payload, batch, arrival) => {
+      reader.readItems(gatherSenml(parseJson(textOf(payload), nesting), arrival), undefined, batch);
+    };
+  },
+  influx(settings) {
+    const reader = new ItemReader(settings);
+    return (payload, batch) => reader.readItems(parseInflux(textOf(payload)), undefined, batch);
+  },
+  binary,
+};
+
+function jsonOrDelimited(settings: PayloadSettings, limits: PayloadLimits, isJson: (text: string) => boolean): Reader {
+  const reader = new ItemReader(settings);
+  const items = settings.items ? new Path(settings.items) : undefined;
+  return (payload, batch) => {
+    const text = textOf(payload);
+    if (!isJson(text)) return reader.readItems(parseDelimited(text), undefined, batch);
+    const root = parseJson(text, limits.nesting);
+    reader.readValue(items ? valueAt(items, root) : root, root, batch);
+  };
+}
+
+function binary(settings: PayloadSettings, { nesting }: PayloadLimits): Reader {
+  const layout = settings.binary!;
+  const reader = new RecordReader(layout, fieldsOf(settings));
+  const encoding = layout.encoding;
+  if (!encoding) return (payload, batch) => reader.read(payload, batch);
+  if (!layout.path) return (payload, batch) => reader.read(bytesOf(textOf(payload), encoding), batch);
+
+  const path = new Path(layout.path);
+  const labels = new Labels(settings);
+  return (payload, batch) => {
+    const root = parseJson(textOf(payload), nesting);
+    if (!labels.passes(root, root)) return;
+    reader.read(bytesOf(valueAt(path, root), encoding), batch);
+    for (let at = 0; at < batch.count; at++) if (!labels.attach(batch, at, root, root, at)) batch.count = 0;
+  };
+}
+
+function valueAt(path: Path, root: unknown): unknown {
+  const value = path.get(root);
+  if (value === undefined) throw new Refusal("absent_field", describeAbsence(path, root));
+  return value;
+}

@@ -1,0 +1,56 @@
+const STEP = /\.?\[(?:(\d{1,9})|"((?:[^"\\]|\\.)*)"|'([^']*)')\]|\.?"((?:[^"\\]|\\.)*)"|\.?([^.["]+)/y;
+
+/** A way into a JSON value, such as `a.b[0]["c.d"]`. */
+export class Path {
+  readonly text: string;
+  /** The position that the path names, if it is nothing but an index. */
+  readonly index: number | undefined;
+  readonly #steps: string[];
+
+  /** Throws `SyntaxError` for text that is not a path. */
+  constructor(text: string) {
+    this.text = text;
+    this.#steps = [];
+    for (STEP.lastIndex = /^\$[.[]/.test(text) ? 1 : 0; STEP.lastIndex < text.length;) {
+      const at = STEP.lastIndex;
+      const match = STEP.exec(text);
+      if (!match) throw new SyntaxError(`is not a path such as a.b[0]["c.d"]: see character ${at + 1}`);
+      const quoted = match[2] ?? match[4];
+      this.#steps.push(quoted?.replace(/\\(.)/g, "$1") ?? match[1] ?? match[3] ?? match[5]);
+    }
+    this.index = /^(?:\[\d+\]|\d+)$/.test(text) ? Number(this.#steps[0]) : undefined;
+  }
+
+  /** The value at the path, or undefined. A flat key that is spelt like the whole path will also do. */
+  get(root: unknown): unknown {
+    const steps = this.#steps;
+    let value = root;
+    for (let i = 0; i < steps.length; i++) value = child(value, steps[i]);
+    return value === undefined ? child(root, this.text) : value;
+  }
+}
+
+function child(parent: unknown, key: string): unknown {
+  if (typeof parent !== "object" || parent === null) return undefined;
+  const value = (parent as Record<string, unknown>)[key];
+  // Only numbers are on the hot path, and the one inherited or built-in number is an array's length.
+  if (typeof value === "number") return key === "length" && Array.isArray(parent) ? undefined : value;
+  return Object.hasOwn(parent, key) ? value : undefined;
+}
+
+/** The path of each plain value in a JSON value, up to `most`. An array inside it counts as one value. */
+export function leavesOf(
+  value: unknown,
+  most: number,
+  path = "",
+  found = new Map<string, unknown>(),
+): Map<string, unknown> {
+  if (typeof value !== "object" || value === null || Array.isArray(value) && path !== "") return found.set(path, value);
+  for (const [key, inner] of Object.entries(value)) {
+    if (found.size >= most) break;
+    const plain = /^[^.["$\d][^.["]*$/.test(key);
+    const step = plain ? (path === "" ? key : `.${key}`) : `["${key.replace(/["\\]/g, "\\$&")}"]`;
+    leavesOf(inner, most, path + step, found);
+  }
+  return found;
+}

@@ -1,0 +1,34 @@
+import { toNumber } from "../common/numbers.ts";
+
+export type DecimalMark = "." | ",";
+
+const GROUPED = {
+  ".": /^[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?$/,
+  ",": /^[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?$/,
+};
+
+/** The number in a cell of a file that uses this decimal mark, or NaN. */
+export function readNumber(cell: string, mark: DecimalMark): number {
+  const plain = mark === "." ? toNumber(cell) : NaN;
+  if (!Number.isNaN(plain)) return plain;
+  // What spreadsheets add: a typographic minus, a leading apostrophe, and spaces or apostrophes between thousands.
+  let text = cell.replace(/^'/, "").replace(/^[\u2212\u2013]/, "-").replace(
+    /(?<=\d)['\u2019\u00a0\u202f ](?=\d{3}(?!\d))/g,
+    "",
+  );
+  if (GROUPED[mark].test(text)) text = text.replaceAll(mark === "." ? "," : ".", "");
+  return toNumber(mark === "," ? text.replace(",", ".") : text);
+}
+
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(readNumber(cell, ".")) || !Number.isNaN(readNumber(cell, ","));
+}
+
+/** The decimal mark that a cell proves its file to use. "either" is for one such as 1,234, which could be a thousand. */
+export function markOf(cell: string): DecimalMark | "either" | undefined {
+  const [asPoint, asComma] = [readNumber(cell, "."), readNumber(cell, ",")];
+  if (Number.isNaN(asComma)) return Number.isNaN(asPoint) ? undefined : ".";
+  if (Number.isNaN(asPoint)) return ",";
+  if (asPoint !== asComma) return "either";
+  return cell.includes(".") ? "." : undefined;
+}

@@ -1,0 +1,179 @@
+import type { Config } from "../config/schema/config.ts";
+import type { Batch, Problem } from "../payload/batch.ts";
+import { isSparkplug, SPARKPLUG_ADVICE } from "../payload/sparkplug.ts";
+import { Join } from "./join.ts";
+import { type Source, withSuffix } from "./names.ts";
+import { Repeats } from "./repeats.ts";
+import { Rule } from "./rule.ts";
+
+const LONGEST_CACHED_TOPIC = 256;
+
+/** One sensor, as its messages and the config define it. */
+export interface Sensor extends Source {
+  rule: Rule;
+  /** Unique among the router's sensors. */
+  name: string;
+  /** The name that it would have, had another sensor not taken it. */
+  wantedName: string;
+}
+
+/** Takes one sensor's samples. */
+export interface Receiver {
+  /** `values` is reused for the next sample. */
+  take(values: Float64Array, time: number): void;
+}
+
+/** A message, or a part of one, that was not used. */
+export interface Rejection<Target> extends Problem {
+  topic: string;
+  payload: Uint8Array;
+  /** The channel that it was meant for, if there is one yet. */
+  receiver: Target | undefined;
+}
+
+export interface RouterHandlers<Target> {
+  /** Whether another channel may be opened. The handler may `forget` one to make room. */
+  hasRoom(): boolean;
+  open(sensor: Sensor): Target;
+  reject(rejection: Rejection<Target>): void;
+}
+
+interface Entry<Target> {
+  receiver: Target | undefined;
+  sample: Float64Array;
+  repeats: Repeats | undefined;
+  join: Join | undefined;
+}
+
+interface Route<Target> {
+  rule: Rule;
+  filter: number;
+  sourceTopic: string;
+  isSparkplug: boolean;
+  /** The channel of the latest message, and its device. */
+  entry: Entry<Target> | undefined;
+  device: string | undefined;
+}
+
+/** Takes each message to the channels that it is meant for, once each, opening them as their sensors appear. */
+export class Router<Target extends Receiver> {
+  readonly rules: Rule[];
+  readonly #handlers: RouterHandlers<Target>;
+  readonly #channelLimit: number;
+  readonly #routes = new Map<string, Route<Target>[]>();
+  readonly #entries = new Map<string, Entry<Target>>();
+  readonly #names = new Set<string>();
+
+  constructor({ channels, limits }: Pick<Config, "channels" | "limits">, handlers: RouterHandlers<Target>) {
+    this.rules = channels.map((config, index) => new Rule(config, index, limits));
+    this.#handlers = handlers;
+    this.#channelLimit = limits.channels;
+  }
+
+  /** Takes a message that arrived at a time in milliseconds, or NaN. */
+  accept(topic: string, payload: Uint8Array, arrival: number, retained = false): void {
+    for (const route of this.#routes.get(topic) ?? this.#findRoutes(topic)) {
+      if (retained) {
+        this.#reject(route, topic, payload, {
+          reason: "retained",
+          count: 1,
+          detail: "it is retained, so it may be old",
+        });
+      } else if (route.isSparkplug) {
+        this.#reject(route, topic, payload, { reason: "unsupported", count: 1, detail: SPARKPLUG_ADVICE });
+      } else {
+        const batch = route.rule.decode(payload, arrival);
+        this.#deliver(route, batch, arrival);
+        for (const problem of batch.problems) this.#reject(route, topic, payload, problem);
+      }
+    }
+  }
+
+  /** Opens a channel for a sensor known from before, under its old name if that is given and free. */
+  adopt(rule: Rule, source: Source, name: string | undefined, open: (sensor: Sensor) => Target): void {
+    if (!this.#entries.has(keyOf(rule, source))) this.#open(rule, source, name, open);
+  }
+
+  /** Drops a sensor. Its next message opens a new channel. */
+  forget(sensor: Sensor): void {
+    const key = keyOf(sensor.rule, sensor);
+    this.#entries.get(key)!.receiver = undefined;
+    this.#entries.delete(key);
+    this.#names.delete(sensor.name);
+  }
+
+  #deliver(route: Route<Target>, batch: Batch, arrival: number): void {
+    const { config } = route.rule;
+    if (batch.count === 0) route.entry?.join?.add(route.filter, NaN);
+    for (let at = 0; at < batch.count; at++) {
+      const entry = this.#entryFor(route, config.device === undefined ? undefined : batch.devices[at]);
+      if (!entry) {
+        batch.note("channel_limit", () => `there are already the ${this.#channelLimit} channels of limits.channels`);
+        continue;
+      }
+      const key = entry.repeats && batch.keys[at];
+      if (key !== undefined && entry.repeats!.isRepeat(`${route.filter} ${key}`, batch.count)) {
+        batch.note("repeat", () => `its ${config.dedupe} has been seen already`);
+        continue;
+      }
+      const { sample, join } = entry;
+      if (!join) { for (let i = 0; i < sample.length; i++) sample[i] = batch.values[at * sample.length + i]; }
+      else if (!join.add(route.filter, batch.values[at])) continue;
+      const ownTime = config.time === undefined ? NaN : batch.times[at];
+      entry.receiver!.take(sample, Number.isNaN(ownTime) ? arrival : ownTime);
+    }
+  }
+
+  #entryFor(route: Route<Target>, device: string | undefined): Entry<Target> | undefined {
+    if (route.entry?.receiver && route.device === device) return route.entry;
+    const source = { topic: route.sourceTopic, device };
+    route.device = device;
+    route.entry = this.#entries.get(keyOf(route.rule, source));
+    if (!route.entry && this.#handlers.hasRoom()) {
+      route.entry = this.#open(route.rule, source, undefined, this.#handlers.open);
+    }
+    return route.entry;
+  }
+
+  #open(rule: Rule, source: Source, oldName: string | undefined, open: (sensor: Sensor) => Target): Entry<Target> {
+    const key = keyOf(rule, source);
+    const wantedName = rule.nameFor(source)!;
+    let name = oldName ?? wantedName;
+    while (this.#names.has(name)) name = withSuffix(wantedName, key + name);
+    const join = rule.config.topics ? new Join(rule.fields.length) : undefined;
+    const entry = {
+      receiver: open({ ...source, rule, name, wantedName }),
+      sample: join?.sample ?? new Float64Array(rule.fields.length),
+      repeats: rule.config.dedupe === undefined ? undefined : new Repeats(),
+      join,
+    };
+    this.#names.add(name);
+    this.#entries.set(key, entry);
+    return entry;
+  }
+
+  #findRoutes(topic: string): Route<Target>[] {
+    const routes = this.rules.flatMap((rule) =>
+      rule.filters.flatMap((_, filter) => {
+        const sourceTopic = rule.sourceTopic(filter, topic);
+        if (sourceTopic === undefined) return [];
+        const entry = this.#entries.get(keyOf(rule, { topic: sourceTopic }));
+        return { rule, filter, sourceTopic, isSparkplug: isSparkplug(topic), entry, device: undefined };
+      })
+    );
+    // A wildcard may see endless topics.
+    if (this.#routes.size >= 4 * this.#channelLimit + 1000) this.#routes.clear();
+    if (topic.length <= LONGEST_CACHED_TOPIC) this.#routes.set(topic, routes);
+    return routes;
+  }
+
+  #reject(route: Route<Target>, topic: string, payload: Uint8Array, problem: Problem): void {
+    // Where devices share a topic, a bad message could be any one's.
+    const receiver = route.rule.config.device === undefined ? route.entry?.receiver : undefined;
+    this.#handlers.reject({ ...problem, topic, payload, receiver });
+  }
+}
+
+function keyOf(rule: Rule, { topic, device }: Source): string {
+  return JSON.stringify([rule.index, topic, device]);
+}

@@ -1,0 +1,47 @@
+import { fillFilter, matchTopic } from "../common/topics.ts";
+import type { ChannelConfig } from "../config/schema/config.ts";
+import { createDecoder, type Decoder } from "../payload/decoder.ts";
+import { fieldsOf } from "../payload/fields.ts";
+import type { PayloadLimits } from "../payload/types.ts";
+import { channelName, type Source } from "./names.ts";
+
+/** The names of the fields that an entry of `channels` watches. */
+export function fieldNames(config: ChannelConfig): string[] {
+  return config.topics ? Object.keys(config.topics) : fieldsOf(config).map(({ name }) => name);
+}
+
+/** The filters that an entry of `channels` subscribes to: one, or one for each field of a join. */
+export function filtersOf(config: ChannelConfig): string[] {
+  return config.topics ? Object.values(config.topics) : [config.topic!];
+}
+
+/** One entry of `channels`, ready to take messages. */
+export class Rule {
+  /** Its place in `channels`. */
+  readonly index: number;
+  readonly config: ChannelConfig;
+  readonly filters: string[];
+  readonly fields: string[];
+  readonly decode: Decoder;
+
+  constructor(config: ChannelConfig, index: number, limits: PayloadLimits) {
+    this.index = index;
+    this.config = config;
+    this.filters = filtersOf(config);
+    this.fields = fieldNames(config);
+    this.decode = createDecoder(config, limits);
+  }
+
+  /** If the filter at this place takes the topic, the topic that stands for its sensor. */
+  sourceTopic(filter: number, topic: string): string | undefined {
+    const captures = matchTopic(this.filters[filter], topic);
+    return captures && (filter === 0 ? topic : fillFilter(this.filters[0], captures));
+  }
+
+  /** The name that a source asks for, or undefined if it is not one of this entry's. */
+  nameFor(source: Source): string | undefined {
+    const captures = matchTopic(this.filters[0], source.topic);
+    const fits = (source.device === undefined) === (this.config.device === undefined);
+    return captures && fits ? channelName(this.config.name, source, captures) : undefined;
+  }
+}
