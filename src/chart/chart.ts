@@ -85,7 +85,7 @@ function axis(points: Point[], x: Scale, bottom: number, width: number): Markup[
     const [from, to] = [points[Math.max(0, later - 1)], points[later]];
     const time = to.time - (to.time - from.time) * ((to.sample - sample) / (to.sample - from.sample) || 0);
     const moment = Number.isFinite(time)
-      ? formatMoment(time).replace(/^\d{4}-(\S+) (\S+)(:\d\d)$/, spansDays ? "$1 $2" : "$2$3")
+      ? formatMoment(time, 4).replace(/^\d{4}-(\S+) (\S+)(:\d\d)$/, spansDays ? "$1 $2" : "$2$3")
       : "";
     const at = x.pixel(sample);
     return markup`<path d="M${at} ${bottom}v4" stroke="currentColor" opacity=".5"/>

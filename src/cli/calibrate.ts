@@ -73,7 +73,7 @@ function warningsFor(result: Calibration, runLength: number, length: number): st
   const worth = `about ${formatCount(result.memory)} in a row are worth one independent sample`;
   if (!result.contained) {
     warnings.push(
-      `Warning: the recording is too short to tell how far its readings wander: even a ${FEWEST_BLOCKS}th of it does not outlast their memory. Record for longer.`,
+      `Warning: the recording is too short to tell how far its readings wander: even a ${FEWEST_BLOCKS}th of it does not outlast their memory. The threshold is likely too high. Record for longer, or keep the default if replay raises no alarm on this file.`,
     );
   }
   if (runLength > 10 * length) {
@@ -85,13 +85,13 @@ function warningsFor(result: Calibration, runLength: number, length: number): st
       } samples, and knows nothing of daily cycles or rare events.`,
     );
   }
-  if (result.threshold > result.theorem2) {
+  if (result.threshold > result.theorem2 && result.contained) {
     warnings.push(
       `Warning: the samples are too dependent for Theorem 2 (${worth}). Expect false alarms from the default threshold.`,
     );
   } else if (result.memory > 5) {
     warnings.push(
-      `Warning: the samples are too dependent for Theorem 2's guarantee (${worth}), though the simulation stayed under its threshold.`,
+      `Warning: the samples are too dependent for Theorem 2's guarantee (${worth}). The default threshold may stay quiet all the same.`,
     );
   }
   return warnings;

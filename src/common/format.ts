@@ -2,8 +2,8 @@
 const EARLIEST_DATE = 1e11;
 
 /** A moment for people: a local date and time, or the seconds into a recording. */
-export function formatMoment(milliseconds: number): string {
-  if (milliseconds < EARLIEST_DATE) return `${Number((milliseconds / 1000).toFixed(3))} s`;
+export function formatMoment(milliseconds: number, digits = 7): string {
+  if (milliseconds < EARLIEST_DATE) return `${Number((milliseconds / 1000).toPrecision(digits))} s`;
   const local = new Date(milliseconds - new Date(milliseconds).getTimezoneOffset() * 60_000);
   return local.toJSON()?.slice(0, 19).replace("T", " ") ?? "";
 }

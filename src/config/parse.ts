@@ -38,11 +38,11 @@ export function loadOfflineConfig(path: string | undefined): OfflineConfig {
   return parseWith(offlineConfigSchema, path === undefined ? {} : readText(path), path);
 }
 
-/** Reads only the `mqtt` section of a config file, whose channels may be yet to write. */
-export function loadBrokerConfig(path: string): Config["mqtt"] {
+/** Reads the `mqtt` section, unchecked, of a config file whose channels may be yet to write. */
+export function loadBrokerSection(path: string): unknown {
   const { value, problems } = parseJsonc(readText(path));
   if (problems.length > 0) throw new ConfigError(path, problems);
-  return parseBrokerConfig((value as { mqtt?: unknown } | null)?.mqtt, path);
+  return (value as { mqtt?: unknown } | null)?.mqtt;
 }
 
 /** Checks an `mqtt` section by itself. */

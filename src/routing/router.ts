@@ -157,6 +157,7 @@ export class Router<Target extends Receiver> {
       rule.filters.flatMap((_, filter) => {
         const sourceTopic = rule.sourceTopic(filter, topic);
         if (sourceTopic === undefined) return [];
+        rule.delivered[filter] = true;
         const entry = this.#entries.get(keyOf(rule, { topic: sourceTopic }));
         return { rule, filter, sourceTopic, isSparkplug: isSparkplug(topic), entry, device: undefined };
       })

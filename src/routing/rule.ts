@@ -23,11 +23,14 @@ export class Rule {
   readonly filters: string[];
   readonly fields: string[];
   readonly decode: Decoder;
+  /** For each filter, whether any message has matched it. */
+  readonly delivered: boolean[];
 
   constructor(config: ChannelConfig, index: number, limits: PayloadLimits) {
     this.index = index;
     this.config = config;
     this.filters = filtersOf(config);
+    this.delivered = this.filters.map(() => false);
     this.fields = fieldNames(config);
     this.decode = createDecoder(config, limits);
   }

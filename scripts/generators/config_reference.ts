@@ -1,0 +1,62 @@
+import { configSchema } from "../../src/config/schema/config.ts";
+import { detectorSchema } from "../../src/config/schema/detector.ts";
+import { kindOf, optionsOf, type SchemaNode } from "../../src/config/schema/node.ts";
+
+const INTRODUCTION = `# Configuration
+
+<!-- Made by "deno task generate" from src/config/schema/. Edit those files, not this one. -->
+
+One JSON file configures the agent. This is a whole one:
+
+\`\`\`json
+{
+  "mqtt": { "url": "mqtt://localhost:1883" },
+  "channels": [{ "name": "{1}", "topic": "sensors/+/accel", "fields": ["x", "y", "z"] }]
+}
+\`\`\`
+
+Comments, trailing commas, a byte-order mark and UTF-16 are fine. An unknown or repeated key is an error. Relative paths
+start at the file's folder. \`judder check --config FILE\` lists every problem, and editors can use
+[config.schema.json](../config.schema.json). [Recipes](recipes.md) shows the channel keys at work, and
+[the method](method.md) explains the detector's.
+`;
+
+/** The manual's page of config keys. */
+export function renderConfigReference(): string {
+  const sections = Object.entries(configSchema.entries as Record<string, SchemaNode>);
+  const table = (title: string, rows: string[]): string =>
+    `\n## ${title}\n\n| Key | Takes | Meaning |\n| --- | --- | --- |\n${rows.join("\n")}\n`;
+  return INTRODUCTION + table("Top level", sections.map(([key, schema]) => row(key, schema))) +
+    sections.map(([key, schema]) => [key, rowsUnder("", schema)] as const)
+      .map(([key, rows]) => rows.length > 0 ? table(`\`${key}\``, rows) : "").join("");
+}
+
+function rowsUnder(prefix: string, schema: SchemaNode): string[] {
+  const inner = schema.wrapped ?? schema.item;
+  // A channel's detector has the keys of the top level's, which are listed once.
+  if (inner) return prefix && inner.entries === detectorSchema.entries ? [] : rowsUnder(prefix, inner);
+  const options = optionsOf(schema);
+  const entries = Object.assign({}, schema.entries, ...options.map((option) => option.entries)) as Record<
+    string,
+    SchemaNode
+  >;
+  return Object.entries(entries).flatMap(([key, entry]) => {
+    if (key !== schema.key) return [row(prefix + key, entry), ...rowsUnder(`${prefix}${key}.`, entry)];
+    return `| \`${prefix}${key}\` | ${
+      options.map((option) => `\`${kindOf(option.entries![key])}\``).join(", ")
+    } | Required |`;
+  });
+}
+
+function row(key: string, schema: SchemaNode): string {
+  const description = schema.pipe?.findLast((action) => action.description)?.description;
+  const value = schema.default;
+  const fallback = value === undefined || typeof value === "object" ? "" : `. Default \`${JSON.stringify(value)}\``;
+  const isRequired = !schema.wrapped && !key.startsWith("threshold.");
+  const bounds = ((schema.wrapped ?? schema).pipe ?? []) as readonly { type: string; requirement?: number }[];
+  const [least, most] = ["min_value", "max_value"].map((type) =>
+    bounds.find((action) => action.type === type)?.requirement
+  );
+  const kind = most === undefined ? kindOf(schema).replace(/"[^"]*"/g, "`$&`") : `${least} to ${most}`;
+  return `| \`${key}\` | ${kind} | ${description}${fallback}${isRequired ? ". Required" : ""} |`;
+}

@@ -1,0 +1,34 @@
+/** The topics that an agent publishes. */
+export class OwnTopics {
+  readonly status: string;
+  readonly #prefix: string;
+
+  constructor(prefix: string, agentId: string) {
+    this.#prefix = `${prefix}/`;
+    this.status = `${prefix}/status/${agentId}`;
+  }
+
+  alarms(channel: string): string {
+    return `${this.#prefix}alarms/${channel}`;
+  }
+
+  state(channel: string): string {
+    return `${this.#prefix}channels/${channel}`;
+  }
+
+  /** Whether a topic lies under the prefix, and so is judder's output, whichever agent's. */
+  includes(topic: string): boolean {
+    return topic.startsWith(this.#prefix);
+  }
+}
+
+/** The host's name as one topic level. Asking the system for it would take a further permission. */
+export function defaultAgentId(): string {
+  let name = Deno.env.get("HOSTNAME") ?? Deno.env.get("COMPUTERNAME") ?? "";
+  try {
+    name = Deno.readTextFileSync("/etc/hostname").trim() || name;
+  } catch {
+    // Not every system has the file.
+  }
+  return name.replace(/[^\w.-]/g, "-").slice(0, 100) || "judder";
+}

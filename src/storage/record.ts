@@ -1,0 +1,34 @@
+import { Buffer } from "node:buffer";
+import { digest } from "../common/digest.ts";
+
+/** The version of every file in the state folder. docs/architecture.md describes the format. */
+export const FORMAT_VERSION = 1;
+
+/** What one file holds: a JSON value, and any number of doubles. */
+export interface StoredRecord<Facts = unknown> {
+  facts: Facts;
+  numbers?: Float64Array;
+}
+
+export function encodeRecord({ facts, numbers = new Float64Array() }: StoredRecord): Uint8Array {
+  const doubles = new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
+  const body = Buffer.concat([Buffer.from(`${JSON.stringify(facts)}\n`), doubles]);
+  return Buffer.concat([Buffer.from(`judder ${FORMAT_VERSION} ${digest(body)}\n`), body]);
+}
+
+/** Throws an error that says what is wrong with the bytes, if anything is. */
+export function decodeRecord(bytes: Uint8Array): Required<StoredRecord> {
+  const file = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  const [header, version, checksum] = /^judder (\d+) ([\da-f]{64})\n/.exec(file.toString("latin1", 0, 100)) ?? [];
+  if (!header) throw new Error("its header is damaged");
+  if (version !== String(FORMAT_VERSION)) {
+    throw new Error(`its format is version ${version}, and this judder reads ${FORMAT_VERSION}`);
+  }
+  const body = file.subarray(header.length);
+  if (digest(body) !== checksum) throw new Error("its checksum does not match");
+  const end = body.indexOf("\n");
+  return {
+    facts: JSON.parse(body.toString("utf8", 0, end)),
+    numbers: new Float64Array(new Uint8Array(body.subarray(end + 1)).buffer),
+  };
+}

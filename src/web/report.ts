@@ -1,0 +1,62 @@
+import type { SmallChange, ViewName, ViewReading } from "../channel/types.ts";
+import type { Trace } from "../chart/trace.ts";
+import type { Reason } from "../payload/types.ts";
+
+export type Counts<Key extends string> = Partial<Record<Key, number>>;
+
+/** What is kept of a change alarm for the page and the retained state. */
+export interface PastAlarm {
+  id: string;
+  view: ViewName;
+  field: string;
+  summary: string;
+  detectedAt: string | null;
+  changedAt: string | null;
+  sample: number;
+  changeSample: number;
+  /** By the agent's clock, in milliseconds, whatever the device's says. */
+  raisedAt: number;
+}
+
+export interface ChannelReport {
+  readonly name: string;
+  readonly topic: string;
+  readonly fields: readonly string[];
+  readonly state: "learning" | "watching" | "silent";
+  readonly samples: number;
+  /** Samples a second. */
+  readonly rate: number;
+  readonly warmUp: number;
+  readonly alarms: number;
+  readonly lostEvents: number;
+  readonly rejected: Counts<Reason>;
+  readonly smallChange: SmallChange | undefined;
+  /** Newest first. */
+  readonly recentAlarms: readonly PastAlarm[];
+  readonly trace: Trace | undefined;
+  readings(): ViewReading[];
+}
+
+/** The agent as the page and the metrics see it. It holds no secret. */
+export interface AgentReport {
+  agentId: string;
+  broker: string;
+  connected: boolean;
+  /** Why it is not connected and subscribed, if it is not. */
+  linkProblem: string | undefined;
+  diskProblem: string | undefined;
+  deliveryProblem: string | undefined;
+  filters: { filter: string; delivered: boolean }[];
+  messages: number;
+  rejected: Counts<Reason>;
+  /** The first rejection for each reason, in words. */
+  rejectionExamples: Partial<Record<Reason, string>>;
+  waitingEvents: number;
+  lostEvents: number;
+  stateBytesWritten: number;
+  channels: ChannelReport[];
+}
+
+export function total(counts: Counts<string>): number {
+  return Object.values(counts).reduce<number>((sum, count) => sum + (count ?? 0), 0);
+}
