@@ -26,7 +26,6 @@ const logSchema = v.strictObject({
   format: described("Plain lines, or one JSON object a line", v.optional(v.picklist(["text", "json"]), "text")),
 });
 
-/** @ignore */
 export const configSchema = v.strictObject({
   $schema: described("Where editors find `config.schema.json`", v.optional(v.string())),
   agentId: described("This agent's name in `judder/status/<agent>`. Default: the host name", v.optional(topicLevel)),
@@ -40,8 +39,11 @@ export const configSchema = v.strictObject({
   log: described("Logging, to stderr", v.optional(logSchema, {})),
 });
 
-/** A checked config, with defaults filled in. */
-export type Config = v.InferOutput<typeof configSchema>;
+/** @internal */
+export type InferredConfig = v.InferOutput<typeof configSchema>;
+
+/** A checked config, with defaults filled in. docs/configuration.md describes each key. */
+export type Config = InferredConfig;
 
 /** One entry of `channels`. */
 export type ChannelConfig = Config["channels"][number];

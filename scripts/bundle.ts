@@ -1,0 +1,16 @@
+// Makes dist/judder.js.
+import { dirname } from "node:path";
+import { BUNDLE, inProject } from "./runtime.ts";
+
+/** Bundles a program, with its packages, WebAssembly and page, into one file that imports only `node:` built-ins. */
+export async function bundle(entry: string = inProject("src/cli/main.ts"), output: string = BUNDLE): Promise<void> {
+  await Deno.mkdir(dirname(output), { recursive: true });
+  const args = ["bundle", "--quiet", "--minify", "--output", output, entry];
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: inProject("") }).output();
+  if (!success) throw new Error(`Cannot bundle ${entry}:\n${new TextDecoder().decode(stderr)}`);
+}
+
+if (import.meta.main) {
+  await bundle();
+  console.log(`Wrote dist/judder.js, ${Math.round((await Deno.stat(BUNDLE)).size / 1024)} KB`);
+}

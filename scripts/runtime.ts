@@ -1,0 +1,19 @@
+import { fileURLToPath } from "node:url";
+
+/** A path in the checkout. */
+export function inProject(path: string): string {
+  return fileURLToPath(new URL(`../${path}`, import.meta.url));
+}
+
+export const BUNDLE = inProject("dist/judder.js");
+
+/** docs/performance.md gives the reasons for these. */
+export const V8_FLAGS = "--v8-flags=--max-semi-space-size=2";
+
+/** What every shipped form of judder runs with, whether built into a binary or written in a launcher. */
+export const RUNTIME_FLAGS = ["--allow-net", "--allow-read", "--allow-write", "--allow-env", "--no-prompt", V8_FLAGS];
+
+/** The arguments with which Deno runs a bundle, deaf to any deno.json or package.json around it. */
+export function runArguments(bundle: string): string[] {
+  return ["run", "--no-config", "--no-lock", "--no-npm", "--no-remote", ...RUNTIME_FLAGS, bundle];
+}
