@@ -1,4 +1,5 @@
 import { excerpt } from "../common/excerpt.ts";
+import { counted } from "../common/format.ts";
 import { countWildcards, levelsOf } from "../common/topics.ts";
 import { RecordReader } from "../payload/binary.ts";
 import { fieldsOf } from "../payload/fields.ts";
@@ -33,7 +34,7 @@ function checkTopics(channel: ChannelConfig, prefix: string, report: Report): vo
     } else if (!/^[1-9]\d*$/.test(inner)) {
       report("name", `has ${excerpt(placeholder)}; only {1}, {2}… and {device} exist`);
     } else if (Number(inner) > wildcards) {
-      report("name", `has ${placeholder}, but the topic has ${wildcards} wildcards`);
+      report("name", `has ${placeholder}, but the topic has ${counted(wildcards, "wildcard")}`);
     }
   }
 }

@@ -1,0 +1,46 @@
+import { Agent, Channel, parseConfig } from "../../mod.ts";
+import { inBatches } from "../../scripts/harness/client.ts";
+import { Feed } from "../../scripts/harness/feed.ts";
+import { noise } from "../../scripts/harness/signals.ts";
+
+export const FIELDS = ["x", "y", "z"];
+export const ACCELEROMETERS = { name: "{1}", topic: "sensors/+/accel", fields: FIELDS };
+export const STEADY = noise(1, [1000]);
+export const SHAKING = noise(2, [1000, 6]);
+
+export function configFor(url, { mqtt, ...rest } = {}) {
+  return { agentId: "test", mqtt: { url, ...mqtt }, channels: [ACCELEROMETERS], ...rest };
+}
+
+/** An agent in this process, with its log as a feed of "level message" lines. */
+export async function startAgent(url, settings = {}) {
+  const log = new Feed();
+  const agent = await Agent.start(parseConfig(configFor(url, settings)), {
+    log: (level, message, facts) => log.push(`${level} ${message}${facts ? ` ${JSON.stringify(facts)}` : ""}`),
+  });
+  return Object.assign(agent, {
+    log,
+    logged: (pattern, options) => log.find((line) => pattern.test(line), options),
+    lines: (pattern) => log.items.filter((line) => pattern.test(line)),
+    get: async (path, init) => {
+      const response = await fetch(agent.pageUrl + path, init);
+      return { status: response.status, text: await response.text(), headers: response.headers };
+    },
+  });
+}
+
+export async function connectedAgent(url, settings) {
+  const agent = await startAgent(url, settings);
+  await agent.logged(/Connected to/);
+  return agent;
+}
+
+export function send(client, sensor, ...signals) {
+  return client.publish(`sensors/${sensor}/accel`, inBatches(signals.flat(), 100));
+}
+
+/** The alarms of a channel that is given these samples directly. */
+export function alarmsOf(samples, options = {}) {
+  using channel = new Channel({ name: "fan", fields: FIELDS, ...options });
+  return samples.flatMap((sample) => channel.update(sample) ?? []);
+}
