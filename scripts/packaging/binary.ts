@@ -37,7 +37,7 @@ async function embed({ bundle, target, output, env }: Compilation): Promise<void
     await outputOf([Deno.execPath(), "compile", ...flags, bundle], { env });
   } catch (error) {
     const cause = messageOf(error);
-    if (!/base binary/i.test(cause) || /DENORT_BIN/.test(cause)) throw new Error(`Cannot compile judder. ${cause}`);
+    if (!/base binary/i.test(cause)) throw new Error(`Cannot compile judder. ${cause}`);
     throw new Error(`${cause}\n\nCannot download denort, the runtime base of a compiled program.\n${ADVICE}`);
   }
 }
