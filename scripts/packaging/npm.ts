@@ -13,8 +13,9 @@ export const DENO_VERSION = "2.9.6";
  */
 export async function fetchDeno({ npmPackage }: Architecture, env: Record<string, string> = {}): Promise<string> {
   const id = `${npmPackage}@${DENO_VERSION}`;
+  // With --no-config, Deno would overlook an .npmrc in the checkout.
   const deno = (...words: string[]): Promise<string> =>
-    outputOf([Deno.execPath(), ...words, "--quiet", "--no-config", "--no-lock", `npm:${id}`], {
+    outputOf([Deno.execPath(), ...words, "--quiet", "--no-lock", `npm:${id}`], {
       cwd: inProject(""),
       env,
     });
