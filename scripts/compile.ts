@@ -4,7 +4,7 @@ import { InputError } from "../src/common/input_error.ts";
 import { bundle } from "./bundle.ts";
 import { ARCHITECTURES } from "./packaging/architectures.ts";
 import { compile } from "./packaging/binary.ts";
-import { runTask } from "./packaging/task.ts";
+import { runTask } from "./task.ts";
 import { BUNDLE, inProject } from "./runtime.ts";
 
 const TARGETS = [...ARCHITECTURES.map(({ target }) => target), "aarch64-apple-darwin", "x86_64-apple-darwin"];

@@ -6,7 +6,7 @@ import { findProgram } from "./harness/process.ts";
 import { TemporaryFolder } from "./harness/temporary_folder.ts";
 import { layPortable } from "./packaging/contents.ts";
 import { defaultRoot, installUnder, isOnPath } from "./packaging/installation.ts";
-import { outputOf, runTask } from "./packaging/task.ts";
+import { outputOf, runTask } from "./task.ts";
 
 await runTask({
   usage: "install [--root DIR]",

@@ -13,7 +13,7 @@ import { needsOf } from "./packaging/elf.ts";
 import { copy, PROGRAM, sizeOf } from "./packaging/files.ts";
 import { notices } from "./packaging/notices.ts";
 import { fetchDeno } from "./packaging/npm.ts";
-import { runTask } from "./packaging/task.ts";
+import { runTask } from "./task.ts";
 import { BUNDLE, inProject } from "./runtime.ts";
 
 type Program = Pick<Release, "executable" | "layProgram">;

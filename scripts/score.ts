@@ -1,12 +1,13 @@
 // Scores detection on a folder of recordings with a cases.json. docs/method.md gives the rule.
 import { join } from "node:path";
-import { type Command, helpFor, parseArguments } from "../src/cli/command.ts";
+import type { Command } from "../src/cli/command.ts";
 import { readSmallFile } from "../src/common/files.ts";
 import { InputError } from "../src/common/input_error.ts";
 import { loadOfflineConfig } from "../src/config/parse.ts";
 import { LineSource } from "../src/recording/line_source.ts";
 import { replay } from "../src/replay/replay.ts";
 import { type Case, scoreCase, summarise } from "./scoring.ts";
+import { runTask } from "./task.ts";
 
 const command: Command = {
   usage: "score DIR [--config FILE] [--seeds LIST] [--group NAME] [--targets FILE]",
@@ -54,11 +55,4 @@ const command: Command = {
   },
 };
 
-try {
-  if (Deno.args.includes("--help")) console.log(helpFor(command, "deno task"));
-  else command.run(parseArguments(command, Deno.args, "deno task"));
-} catch (error) {
-  if (!(error instanceof InputError)) throw error;
-  console.error(error.message);
-  Deno.exit(2);
-}
+await runTask(command);

@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import type { Socket } from "node:net";
 import mqtt from "mqtt";
 import type { AlarmEvent } from "../../src/agent/events.ts";
 import { Feed } from "./feed.ts";
@@ -19,15 +20,16 @@ export class Client implements AsyncDisposable {
   static async connect(
     url: string,
     filters: string[] = ["judder/#"],
-    options: mqtt.IClientOptions = {},
+    qos: 0 | 1 = 1,
   ): Promise<Client> {
-    const client = new Client(await mqtt.connectAsync(url, { reconnectPeriod: 0, ...options }, false));
-    if (filters.length > 0) await client.#client.subscribeAsync(filters, { qos: 1 });
+    const client = new Client(await mqtt.connectAsync(url, { reconnectPeriod: 0 }, false));
+    if (filters.length > 0) await client.#client.subscribeAsync(filters, { qos });
     return client;
   }
 
   private constructor(client: mqtt.MqttClient) {
     this.#client = client;
+    (client.stream as Socket).setNoDelay(true);
     client.on("message", (topic, payload, { qos, retain }) => {
       this.messages.push({ topic, text: payload.toString(), qos, retained: retain });
       if (topic.includes("/alarms/")) this.alarms.push(JSON.parse(payload.toString()));
@@ -35,7 +37,7 @@ export class Client implements AsyncDisposable {
   }
 
   /** Resolves when the broker has taken them all. Text and bytes go as they are, and anything else as JSON. */
-  async publish(topic: string, payloads: readonly unknown[], retain = false): Promise<void> {
+  async publish(topic: string, payloads: readonly unknown[], { retain = false, qos = 1 as 0 | 1 } = {}): Promise<void> {
     const encode = (payload: unknown): string | Buffer =>
       typeof payload === "string"
         ? payload
@@ -43,7 +45,7 @@ export class Client implements AsyncDisposable {
         ? Buffer.from(payload)
         : JSON.stringify(payload);
     for (const payload of payloads.slice(0, -1)) await this.#client.publishAsync(topic, encode(payload), { retain });
-    await this.#client.publishAsync(topic, encode(payloads.at(-1)), { qos: 1, retain });
+    await this.#client.publishAsync(topic, encode(payloads.at(-1)), { qos, retain });
   }
 
   /** Waits for an agent's status. */

@@ -35,7 +35,7 @@ export class Mosquitto implements AsyncDisposable {
     // As root it would become another user, who cannot read the folder.
     const user = Deno.uid() === 0 ? "user root" : "";
     const base =
-      `${user}\nmax_queued_messages 0\nset_tcp_nodelay true\nlistener ${this.port} 127.0.0.1\nallow_anonymous true`;
+      `${user}\nmax_queued_messages 1000000\nset_tcp_nodelay true\nlistener ${this.port} 127.0.0.1\nallow_anonymous true`;
     this.process = new Process([program, "-c", this.folder.write("mosquitto.conf", `${base}\n${settings}\n`)]);
     await this.process.logged(/mosquitto version .* running/);
   }

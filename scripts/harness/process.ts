@@ -25,6 +25,18 @@ export class Process implements AsyncDisposable {
     return line;
   }
 
+  /** The CPU time of all its threads so far, to 10 ms. Linux only, as is `memory`. */
+  cpuSeconds(): number {
+    const [user, system] = Deno.readTextFileSync(`/proc/${this.pid}/stat`).split(") ")[1].split(" ").slice(11, 13);
+    return (Number(user) + Number(system)) / 100;
+  }
+
+  /** Its resident memory in MB: now, or at its peak. */
+  memory(measure: "VmRSS" | "VmHWM" = "VmRSS"): number {
+    return Number(new RegExp(`${measure}:\\s*(\\d+)`).exec(Deno.readTextFileSync(`/proc/${this.pid}/status`))?.[1]) /
+      1024;
+  }
+
   signal(signal: Deno.Signal): void {
     try {
       this.#child.kill(signal);

@@ -6,6 +6,8 @@ export class Relay implements Disposable {
   /** While set, bytes in that direction vanish and neither end is told. */
   losesUpstream = false;
   losesDownstream = false;
+  /** While set, new connections are dropped. */
+  refuses = false;
   connections = 0;
   readonly #server: Server;
   readonly #sockets = new Set<Socket>();
@@ -18,6 +20,7 @@ export class Relay implements Disposable {
 
   private constructor(port: number) {
     this.#server = createServer((client) => {
+      if (this.refuses) return void client.destroy();
       const broker = connect(port, "127.0.0.1");
       this.connections++;
       this.#forward(client, broker, () => this.losesUpstream);

@@ -7,7 +7,7 @@ import type { Architecture } from "./architectures.ts";
 import { layDocuments } from "./contents.ts";
 import { debianDependencies, needsOf } from "./elf.ts";
 import { copy, namesIn, PROGRAM, sizeOf, write } from "./files.ts";
-import { outputOf } from "./task.ts";
+import { outputOf } from "../task.ts";
 
 /** judder in one form, for one architecture. */
 export interface Release {

@@ -3,7 +3,7 @@ import { messageOf } from "../../src/common/input_error.ts";
 import { VERSION } from "../../src/common/version.ts";
 import { RUNTIME_FLAGS } from "../runtime.ts";
 import { smoke } from "../smoke.ts";
-import { outputOf } from "./task.ts";
+import { outputOf } from "../task.ts";
 
 export interface Compilation {
   bundle: string;

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { TemporaryFolder } from "../harness/temporary_folder.ts";
 import { inProject } from "../runtime.ts";
 import { namesIn } from "./files.ts";
-import { outputOf } from "./task.ts";
+import { outputOf } from "../task.ts";
 
 /** The licences of judder, of Deno, and of each npm package that has code in the bundle. */
 export async function notices(): Promise<string> {

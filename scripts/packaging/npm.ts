@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { messageOf } from "../../src/common/input_error.ts";
 import { inProject } from "../runtime.ts";
 import type { Architecture } from "./architectures.ts";
-import { outputOf } from "./task.ts";
+import { outputOf } from "../task.ts";
 
 /** The Deno that portable packages hold. */
 export const DENO_VERSION = "2.9.6";

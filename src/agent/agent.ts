@@ -173,6 +173,7 @@ export class Agent implements AsyncDisposable {
     // Logged only once it is on disk, so that the log never promises an alarm that a power cut could lose.
     this.#outbox.add(event).then(() => {
       this.#log(event.event === "resumed" ? "info" : "warn", `Alarm raised on ${excerpt(channel, 200)}: ${summary}`, {
+        channel,
         event: event.event,
         id,
       });

@@ -8,21 +8,24 @@ import type { OwnTopics } from "./topics.ts";
 
 /** Under the least receive maximum that common brokers set. */
 const MOST_IN_FLIGHT = 8;
-const RETRY_REFUSED_MS = 5000;
+const HOLD_REFUSED_MS = 5000;
+/** Some brokers refuse a message by hanging up. Sending it on every connection would keep the agent deaf. */
+const HANG_UPS_THAT_MEAN_NO = 4;
+const HOLD_AFTER_HANG_UPS_MS = 60_000;
 /** A broker that takes this long to acknowledge has dropped the message, and only a new connection sends it again. */
 const LONGEST_WAIT_MS = 120_000;
 
 /** Takes events from the outbox to the broker, in order. One that is refused holds up only its own channel. */
 export class Courier {
-  /** Why the broker refuses an event, while it does. */
-  problem: string | undefined;
   readonly #outbox: Outbox;
   readonly #topics: OwnTopics;
   readonly #log: Log;
   #connection: Connection | undefined;
-  /** By channel: the one event that is on its way, and when an event was last refused. */
+  /** By channel: the one event that is on its way, and the refusal that holds the rest. */
   #inFlight = new Map<string, { entry: Entry; sentAt: number }>();
-  readonly #refused = new Map<string, number>();
+  readonly #held = new Map<string, { until: number; reason: string }>();
+  /** Connections in a row that ended with an event on its way, and none acknowledged. */
+  #hangUps = 0;
   #onIdle = (): void => {};
 
   constructor(outbox: Outbox, topics: OwnTopics, log: Log) {
@@ -31,54 +34,65 @@ export class Courier {
     this.#log = withoutRepeats(log);
   }
 
+  /** Why the broker refuses an event, while it does. */
+  get problem(): string | undefined {
+    return this.#held.values().next().value?.reason;
+  }
+
   /** Starts over on a new connection. */
   connect(connection: Connection): void {
+    const [unanswered] = this.#inFlight.keys();
+    if (unanswered !== undefined && ++this.#hangUps >= HANG_UPS_THAT_MEAN_NO) {
+      this.#hold(unanswered, HOLD_AFTER_HANG_UPS_MS, "it hangs up each time");
+    }
     this.#connection = connection;
     this.#inFlight = new Map();
-    this.#refused.clear();
-    connection.ended.then(() => {
-      if (this.#connection === connection) this.#connection = undefined;
-      this.#onIdle();
-    });
+    connection.ended.then(() => this.#onIdle());
     this.send();
   }
 
   /** Sends what may be sent now. */
   send(): void {
     const connection = this.#connection;
-    if (!connection) return;
+    if (!connection?.isOpen) return;
     const now = performance.now();
     if (this.#inFlight.values().some(({ sentAt }) => now - sentAt > LONGEST_WAIT_MS)) return connection.abort();
+    // One at a time shows which event it is that the broker hangs up over.
+    const window = this.#hangUps > 0 ? 1 : MOST_IN_FLIGHT;
     for (const entry of this.#outbox.entries) {
-      if (now - (this.#refused.get(entry.channel) ?? -Infinity) < RETRY_REFUSED_MS) continue;
-      if (entry === this.#inFlight.get(entry.channel)?.entry) continue;
-      if (!entry.released || this.#inFlight.has(entry.channel) || this.#inFlight.size >= MOST_IN_FLIGHT) break;
+      const { channel, released } = entry;
+      if (now < (this.#held.get(channel)?.until ?? 0) || entry === this.#inFlight.get(channel)?.entry) continue;
+      if (!released || this.#inFlight.has(channel) || this.#inFlight.size >= window) break;
       this.#deliver(entry, connection);
     }
+    if (this.#outbox.entries.size === 0) this.#held.clear();
     if (this.#inFlight.size === 0) this.#onIdle();
   }
 
   /** Resolves when nothing more can be sent for now. */
   drained(): Promise<void> {
-    if (!this.#connection || this.#inFlight.size === 0) return Promise.resolve();
+    if (!this.#connection?.isOpen || this.#inFlight.size === 0) return Promise.resolve();
     return new Promise((resolve) => this.#onIdle = resolve);
   }
 
   async #deliver(entry: Entry, connection: Connection): Promise<void> {
     const inFlight = this.#inFlight.set(entry.channel, { entry, sentAt: performance.now() });
-    const topic = this.#topics.alarms(entry.channel);
     try {
-      await connection.publish(topic, entry.payload, 1, false);
+      await connection.publish(this.#topics.alarms(entry.channel), entry.payload, 1, false);
       this.#outbox.remove(entry);
-      this.#refused.delete(entry.channel);
-      if (this.#refused.size === 0) this.problem = undefined;
+      this.#held.delete(entry.channel);
+      this.#hangUps = 0;
     } catch (error) {
       if (!connection.isOpen) return;
-      this.#refused.set(entry.channel, performance.now());
-      this.problem = `The broker refuses an alarm on ${excerpt(topic)}: ${messageOf(error)}`;
-      this.#log("error", `${this.problem}. It stays in the outbox`);
+      this.#hold(entry.channel, HOLD_REFUSED_MS, messageOf(error));
     }
     inFlight.delete(entry.channel);
     this.send();
+  }
+
+  #hold(channel: string, milliseconds: number, cause: string): void {
+    const reason = `The broker refuses an alarm on ${excerpt(this.#topics.alarms(channel), 250)}: ${cause}`;
+    this.#held.set(channel, { until: performance.now() + milliseconds, reason });
+    this.#log("error", `${reason}. It stays in the outbox`);
   }
 }

@@ -20,7 +20,7 @@ export const command: Command = {
       `Alarms go to ${config.mqtt.prefix}/alarms/<channel>`,
       config.stateDir
         ? `State is kept in ${config.stateDir}`
-        : "No stateDir: a restart forgets baselines and unsent alarms",
+        : "No stateDir: unless systemd provides one, a restart forgets baselines and unsent alarms",
     ];
     console.log("%s", lines.map(printable).join("\n"));
   },

@@ -9,6 +9,8 @@ export const command: Command = {
   flags: { config: { value: "FILE", help: "The config file" } },
   async run(args): Promise<void> {
     const config = loadConfig(args.required("config"));
+    // systemd sets this for a unit with a StateDirectory. A config pasted over the packaged one then still keeps state.
+    config.stateDir ??= Deno.env.get("STATE_DIRECTORY")?.split(":")[0] || undefined;
     const stopped = stopSignal();
     await using _agent = await Agent.start(config);
     await stopped;

@@ -1,14 +1,14 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
-import { Aedes } from "aedes";
+import { Aedes, type AedesOptions } from "aedes";
 
 export interface EmbeddedBroker extends AsyncDisposable {
   url: string;
 }
 
 /** An MQTT 3.1.1 broker on a free loopback port. */
-export async function startEmbeddedBroker(): Promise<EmbeddedBroker> {
-  const broker = await Aedes.createBroker();
+export async function startEmbeddedBroker(options: AedesOptions = {}): Promise<EmbeddedBroker> {
+  const broker = await Aedes.createBroker(options);
   const server = createServer((socket) => broker.handle(socket)).listen(0, "127.0.0.1");
   await once(server, "listening");
   return {

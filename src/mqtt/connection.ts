@@ -3,6 +3,7 @@ import type { Socket } from "node:net";
 import mqtt from "mqtt";
 import { parseBrokerUrl } from "../config/broker_url.ts";
 import type { Config } from "../config/schema/config.ts";
+import { identityCheck } from "./certificate_chain.ts";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 /** Past this much unsent data, messages that can wait are held back. */
@@ -131,7 +132,7 @@ function clientOptions(settings: BrokerSettings, options: ConnectionOptions): mq
   const { caFile, certFile, keyFile, serverName } = settings.tls ?? {};
   // Read for each connection, so that renewed certificates need no restart.
   const [ca, cert, key] = [caFile, certFile, keyFile].map((file) => file && Deno.readTextFileSync(file));
-  const tls = { ca, cert, key, ...serverName && { servername: serverName } };
+  const tls = { ca, cert, key, checkServerIdentity: identityCheck(ca), ...serverName && { servername: serverName } };
   const isWebSocket = scheme.startsWith("ws");
   return {
     protocol: scheme,
@@ -139,7 +140,8 @@ function clientOptions(settings: BrokerSettings, options: ConnectionOptions): mq
     port,
     path,
     ...tls,
-    wsOptions: tls,
+    // The types of ws mistake checkServerIdentity for a predicate. It hands the function to node:tls as it is.
+    wsOptions: tls as object,
     username: settings.username,
     password: settings.password,
     clientId: options.clientId,

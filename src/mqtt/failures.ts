@@ -8,7 +8,7 @@ const ADVICE: [RegExp, string][] = [
   [/ENOTFOUND|EAI_AGAIN/, "The host name is not known; check its spelling and the network."],
   [/bad user ?name|not authorized/i, "Check mqtt.username and the password."],
   [/CaUsedAsEndEntity/i, "The broker shows a CA's certificate as its own; sign a separate one for it with that CA."],
-  [/UnsupportedCertVersion/i, "The certificate is X.509 v1; make it again with a subjectAltName, which makes it v3."],
+  [/UnsupportedCertVersion|X.509 v1/i, "Sign it again with a subjectAltName, which makes it X.509 v3."],
   [
     /ALTNAME|NotValidForName|not valid for name/i,
     "The certificate is for another name; set mqtt.tls.serverName to one in its subjectAltName.",
@@ -20,7 +20,7 @@ const ADVICE: [RegExp, string][] = [
   ],
   [/alert.*(?:UnknownCA|unknown.ca|bad.?certificate|decrypt)/i, "The broker does not accept the client certificate."],
   [
-    /UnknownIssuer|BadSignature|SIGNATURE|UNABLE_TO_|SELF.SIGNED/i,
+    /No trusted CA|UnknownIssuer|BadSignature|SIGNATURE|UNABLE_TO_|SELF.SIGNED/i,
     "The certificate's issuer is not trusted; set mqtt.tls.caFile to the CA that signed it.",
   ],
   [/KeyMismatch|key values mismatch/i, "mqtt.tls.keyFile does not belong to certFile."],

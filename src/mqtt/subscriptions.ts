@@ -40,8 +40,7 @@ export class Subscriptions {
       this.#granted.push(filter);
       if (this.refused.delete(filter)) this.#log("info", `The broker now grants the filter ${excerpt(filter)}`);
     } catch (error) {
-      // Without a reason code, it was the connection that failed.
-      if (this.#ended || typeof (error as { code?: unknown }).code !== "number") return;
+      if (!this.#connection.isOpen) return;
       if (members.length > 1) await this.#fallBackTo(cover);
       if (members.includes(filter)) this.#retry(filter, messageOf(error), retryMs);
     }

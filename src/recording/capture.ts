@@ -11,8 +11,9 @@ export function isCapture({ head }: LineSource, filters: string[]): boolean {
   const isMessage = (line: string): boolean =>
     /^[^\s,;"]*[a-z][^\t,;"]* [{[](?:["{[\d-]|\s*$)/i.test(line) ||
     /^[^\s,;"]*[a-z][^\s,;"]* /i.test(line) && topicLength(line, filters) > 0;
-  // One such line alone may be a title or a header.
-  return lines.filter(isMessage).length >= Math.min(3, lines.length);
+  // One such line alone may be a title or a header. A number or a date may hold a letter too.
+  return lines.filter((line) => !/^[+-]?[\d.][^/\s]* /.test(line) && isMessage(line)).length >=
+    Math.min(3, lines.length);
 }
 
 /** Visits each message of a capture whose topic one of the filters takes. Returns how many others there were. */

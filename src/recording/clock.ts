@@ -33,7 +33,7 @@ export function chooseClock(columns: Column[], mark: DecimalMark, rateHz: number
     }
     const extra = dateHasTime ? undefined : timeOfDay;
     return {
-      origin: from(date),
+      origin: `${from(date)}, local unless they have a zone`,
       read: (cells) => readDate(`${cells[date.at]} ${extra ? cells[extra.at] : ""}`.trim(), dayFirst),
     };
   }

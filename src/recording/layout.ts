@@ -76,6 +76,7 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   if (typical.length === 0) return undefined;
   const widths = Map.groupBy(typical, ({ cells }) => cells.length);
   const [width, model] = [...widths].sort((first, second) => second[1].length - first[1].length)[0];
+  if (width === 1 && delimiter !== " ") return undefined;
   const holdsValues = Array.from(
     { length: width },
     (_, at) => model.filter(({ cells }) => isValue(cells[at])).length * 2 >= model.length,
@@ -86,14 +87,18 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   );
   if (!first) return undefined;
 
+  // A first row with a bad cell is data to be counted as skipped, not a header.
   const above = lines.filter(({ line, cells }) => line < first.line && !cells.every(meansNoReading));
+  const isSpoiltRow = ({ cells }: Row): boolean => cells.length === width && cells.filter(isValue).length * 2 > width;
+  let firstLine = first.line;
+  while (above.length > 1 && isSpoiltRow(above.at(-1)!)) firstLine = above.pop()!.line;
   const header = findHeader(above.map(({ text }) => text), delimiter, width);
   const rows = numeric.filter(({ line }) => line >= first.line);
   const understood = model.reduce((count, { cells }) => count + cells.filter(fits).length, 0) /
     (typical.length * width);
   // Spaces inside text columns also part a line, and into more numbers, so a header that agrees counts for more.
-  const fit = understood + (header?.length === width ? 1 : 0);
-  return { layout: { delimiter, header, width, firstLine: first.line, rows }, fit };
+  const fit = (understood + (header?.length === width ? 1 : 0)) * rows.length;
+  return { layout: { delimiter, header, width, firstLine, rows }, fit };
 }
 
 /** The last line above the data that could name its columns. Titles and notes have other widths. */
@@ -118,8 +123,9 @@ function findHeader(above: string[], delimiter: Delimiter, width: number): strin
 
 function headerCells(text: string, delimiter: Delimiter, width: number): string[] {
   const cells = splitCells(text, delimiter);
-  if (delimiter !== " " || cells.length === width) return cells;
-  if (width === 1) return /[,;\t|]/.test(text) ? [] : [text.trim()];
+  if (delimiter !== " ") return cells;
+  if (width === 1) return /[,;\t|]/.test(text) ? [] : [cells.length === 1 ? cells[0] : text.trim()];
+  if (cells.length === width) return cells;
   // Names with spaces in them can still be told apart by wider gaps, or by their units.
   const attempts = [/\s{2,}|\t/, /(?<=[)\]])\s+/, /\s+(?![([])/].map((gap) => text.trim().split(gap));
   return attempts.find((attempt) => attempt.length === width) ?? cells;

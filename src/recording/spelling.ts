@@ -11,11 +11,10 @@ const GROUPED = {
 export function readNumber(cell: string, mark: DecimalMark): number {
   const plain = mark === "." ? toNumber(cell) : NaN;
   if (!Number.isNaN(plain)) return plain;
-  // What spreadsheets add: a typographic minus, a leading apostrophe, and spaces or apostrophes between thousands.
-  let text = cell.replace(/^'/, "").replace(/^[\u2212\u2013]/, "-").replace(
-    /(?<=\d)['\u2019\u00a0\u202f ](?=\d{3}(?!\d))/g,
-    "",
-  );
+  // What spreadsheets add: wide digits, a leading apostrophe, other ways to write a minus, and gaps between thousands.
+  let text = cell.normalize("NFKC").replace(/^'/, "")
+    .replace(/^(?:[\u2212\u2013](.+)|\((.+)\)|(.+)-)$/, "-$1$2$3")
+    .replace(/(?<=\d)['\u2019 ](?=\d{3}(?!\d))/g, "");
   if (GROUPED[mark].test(text)) text = text.replaceAll(mark === "." ? "," : ".", "");
   return toNumber(mark === "," ? text.replace(",", ".") : text);
 }

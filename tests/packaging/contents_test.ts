@@ -5,7 +5,7 @@ import { writeDeb } from "../../scripts/packaging/archives.ts";
 import { debianDependencies, needsOf } from "../../scripts/packaging/elf.ts";
 import { copy, PROGRAM } from "../../scripts/packaging/files.ts";
 import { notices } from "../../scripts/packaging/notices.ts";
-import { outputOf } from "../../scripts/packaging/task.ts";
+import { outputOf } from "../../scripts/task.ts";
 import { inProject } from "../../scripts/runtime.ts";
 import { loadConfig } from "../../src/config/parse.ts";
 import { needing } from "../support/needs.ts";

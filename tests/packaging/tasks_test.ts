@@ -2,7 +2,7 @@ import { deepStrictEqual, match, rejects, strictEqual, throws } from "node:asser
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { namesIn, write } from "../../scripts/packaging/files.ts";
 import { defaultRoot, installUnder } from "../../scripts/packaging/installation.ts";
-import { outputOf } from "../../scripts/packaging/task.ts";
+import { outputOf } from "../../scripts/task.ts";
 import { inProject } from "../../scripts/runtime.ts";
 
 const task = (words, env) => outputOf([Deno.execPath(), "task", "--quiet", ...words], { cwd: inProject(""), env });

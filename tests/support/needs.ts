@@ -1,8 +1,14 @@
 import { findProgram } from "../../scripts/harness/process.ts";
 
+function isPresent(need) {
+  if (need !== "a mount namespace") return findProgram(need);
+  return findProgram("unshare") &&
+    new Deno.Command("unshare", { args: ["--map-root-user", "--mount", "true"] }).outputSync().success;
+}
+
 /** Makes tests that need installed programs. Where one is missing they are skipped, except in CI, where they fail. */
 export function needing(...programs) {
-  const missing = programs.filter((program) => !findProgram(program));
+  const missing = programs.filter((program) => !isPresent(program));
   return (name, fn) =>
     Deno.test({
       name: missing.length > 0 ? `${name} (needs ${missing.join(", ")})` : name,

@@ -32,7 +32,10 @@ export const configSchema = v.strictObject({
   mqtt: described("The broker", mqttSchema),
   channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1, "must have an entry"))),
   detector: described("Detector settings for every channel", v.optional(detectorSchema, {})),
-  stateDir: described("Folder for baselines and unsent alarms. Without it they are kept in memory", v.optional(text)),
+  stateDir: described(
+    "Folder for baselines and unsent alarms. Default: systemd's `StateDirectory`, or else memory only",
+    v.optional(text),
+  ),
   http: described("Serves the page, `/metrics` and `/healthz`. Without it nothing listens", v.optional(httpSchema)),
   homeAssistant: described("Announces channels to Home Assistant. `{}` turns it on", v.optional(homeAssistantSchema)),
   limits: described("Input past these is refused and counted", v.optional(limitsSchema, {})),

@@ -1,5 +1,5 @@
-import { type Command, helpFor, parseArguments } from "../../src/cli/command.ts";
-import { InputError, messageOf } from "../../src/common/input_error.ts";
+import { type Command, helpFor, parseArguments } from "../src/cli/command.ts";
+import { InputError, messageOf } from "../src/common/input_error.ts";
 
 /** Runs a command as a `deno task`, with the exit statuses of judder itself. */
 export async function runTask(command: Command): Promise<void> {

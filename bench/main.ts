@@ -1,0 +1,34 @@
+// Measures speed and memory beside their baselines, and runs the simulations that docs/method.md reports. Linux only.
+import { benchDetector } from "./detector.ts";
+import { benchLatency } from "./latency.ts";
+import { benchLimits } from "./limits.ts";
+import { benchEndurance, benchMemory } from "./memory.ts";
+import { benchRates } from "./rates.ts";
+import { simulatePaper } from "./simulations/paper.ts";
+import { simulateCalibration, simulateFalseAlarms, simulateSensitivity } from "./simulations/sensitivity.ts";
+import { prepare } from "./subjects.ts";
+
+const BY_DEFAULT = { detector: benchDetector, rates: benchRates, memory: benchMemory, latency: benchLatency };
+const PARTS: Record<string, () => void | Promise<void>> = {
+  ...BY_DEFAULT,
+  endurance: benchEndurance,
+  limits: benchLimits,
+  paper: simulatePaper,
+  sensitivity: simulateSensitivity,
+  "false-alarms": simulateFalseAlarms,
+  calibration: simulateCalibration,
+};
+
+if (Deno.args.some((name) => !Object.hasOwn(PARTS, name))) {
+  console.error(
+    `Usage: deno task bench [PART...]\nParts: ${Object.keys(PARTS).join(", ")}\nDefault: ${
+      Object.keys(BY_DEFAULT).join(", ")
+    }`,
+  );
+  Deno.exit(Deno.args.includes("--help") ? 0 : 2);
+}
+await prepare();
+for (const name of Deno.args.length > 0 ? Deno.args : Object.keys(BY_DEFAULT)) {
+  console.log(`\n${name}`);
+  await PARTS[name]();
+}

@@ -1,0 +1,45 @@
+import { deepStrictEqual } from "node:assert/strict";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { isCapture, readCapture } from "../../src/recording/capture.ts";
+import { LineSource } from "../../src/recording/line_source.ts";
+
+function withSource(text, use) {
+  using folder = new TemporaryFolder();
+  using source = new LineSource(folder.write("capture.txt", text));
+  return use(source);
+}
+
+Deno.test("a capture's topics may hold spaces, and its payloads several lines", () => {
+  const messages = [
+    ["z/wash room", '{"x": 1}'],
+    ["z/pump", '{\n  "x": 2\n}'],
+    ["z/big fan", "-0.27"],
+    ["z/rows", "1,2,3\n-4,5,6"],
+    ["z/spaced", "1 2 3\n4 5 6"],
+    ["z/influx", "accel,s=1 x=1 5\naccel,s=2 x=2 6"],
+    ["z/untagged", "accel x=1\naccel x=2"],
+    ["z/state", "unavailable"],
+  ];
+  const text = messages.map((message) => `${message.join(" ")}\nother/topic {"x": 9}\nstatus online\n`).join("");
+  const found = [];
+  const others = withSource(
+    text,
+    (source) =>
+      readCapture(source, ["z/+"], (topic, payload) => found.push([topic, new TextDecoder().decode(payload)])),
+  );
+  deepStrictEqual([found, others], [messages, 16]);
+});
+
+Deno.test("a table is not taken for a capture, whatever the filters", () => {
+  for (
+    const [text, expected] of [
+      ["a/b 1\na/b 2\na/b 3\n", true],
+      ["x y z\n1 2 3\n4 5 6\n", false],
+      ["Fan test\ntime x\n2026-03-04T08:15:20Z 1\n2026-03-04T08:15:21Z 1\n2026-03-04T08:15:22Z 1\n", false],
+      ["1e-3 2\n2e-3 2\n3e-3 2\n", false],
+      ["t [s],x [g]\n1,2\n", false],
+    ]
+  ) {
+    deepStrictEqual(withSource(text, (source) => isCapture(source, ["#"])), expected, text);
+  }
+});

@@ -1,0 +1,169 @@
+import { deepStrictEqual, match, ok, strictEqual, throws } from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import * as fc from "fast-check";
+import { InputError } from "../../mod.ts";
+import { noise } from "../../scripts/harness/signals.ts";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { LineSource } from "../../src/recording/line_source.ts";
+import { Table } from "../../src/recording/table.ts";
+
+const ROWS = noise(1, [1500]);
+const START = Date.parse("2026-03-14T08:15:20Z");
+
+function read(content, options) {
+  using folder = new TemporaryFolder();
+  using source = new LineSource(folder.write("recording.csv", content));
+  const table = new Table(source, options);
+  const [rows, times] = [[], []];
+  table.forEach((values, time) => void (rows.push([...values]), times.push(time)));
+  return { rows, times, table };
+}
+
+const file = (header, line, end = "\n") => [...header === undefined ? [] : [header], ...ROWS.map(line)].join(end) + end;
+const plain = file("x,y,z", String);
+const commas = (row) => row.map((value) => String(value).replace(".", ","));
+const utf16 = (text) => Buffer.from(text, "utf16le");
+
+for (
+  const [name, content] of Object.entries({
+    "semicolons and decimal commas": file("X;Y;Z", (row) => commas(row).join(";")),
+    "tabs": file("x\ty\tz", (row) => row.join("\t")),
+    "aligned spaces": file(
+      "   Accel x (g)   Accel y (g)   Accel z (g)",
+      (row) => row.map((value) => String(value).padStart(14)).join(""),
+    ),
+    "spaces and decimal commas": file("x y z", (row) => commas(row).join(" ")),
+    "quoted decimal commas": file('"x","y, lateral","z"', (row) => commas(row).map((cell) => `"${cell}"`).join()),
+    "padding and closing commas": file("x, y, z,", (row) => `${row.join(", ")},`),
+    "a UTF-8 mark and CRLF": `\ufeff${file("x,y,z", String, "\r\n")}`,
+    "CR alone": file("x,y,z", String, "\r"),
+    "no last line end": plain.trimEnd(),
+    "UTF-16": utf16(`\ufeff${plain}`),
+    "big-endian UTF-16 without a mark": utf16(plain).swap16(),
+    "empty rows": file("\n\nx,y,z\n,,", (row) => `${row}\n\n,,`),
+    "a title and notes": `Fan 2, March,,\nRate,200\n\n${plain}`,
+    "a sep line": `sep=;\n${plain.replaceAll(",", ";")}`,
+    "a row of units": file("x,y,z\ng,g,g", String),
+    "a commented header": file("# logger 1.2\n# x y z", (row) => row.join(" ")),
+    "no header": file(undefined, String),
+    "no header, and a time column": file(undefined, (row, at) => `${at / 200},${row}`),
+    "no header, and a counter that jitters": file(undefined, (row, at) => `${5000 + 5 * at + at % 3},${row}`),
+    "an unnamed index": file(",x,y,z", (row, at) => `${at},${row}`),
+    "a counter that wraps": file("Seq,x,y,z", (row, at) => `${at % 256},${row}`),
+    "a time column in another language": file("x,y,z,Aika", (row, at) => `${row},${at * 0.005}`),
+    "a text column": file("x,y,z,note", (row) => `${row},"speed 2, ""low"""`),
+    "accountants' minus": file("x,y,z", (row) => row.map((value) => value < 0 ? `(${-value})` : value).join()),
+  })
+) {
+  Deno.test(`a file with ${name} gives the rows of a clean one`, () => {
+    const { rows, table } = read(content);
+    deepStrictEqual([rows.flat().map(String), table.skipped], [ROWS.flat().map(String), 0]);
+  });
+}
+
+Deno.test("a header in a Windows code page keeps its letters", () => {
+  deepStrictEqual(
+    read(Buffer.from(file("Température (°C);b;c", (row) => row.join(";")), "latin1")).table.fields[0],
+    "Température (°C)",
+  );
+});
+
+Deno.test("times may be seconds, an epoch or dates, and are never watched", () => {
+  const local = (at) => new Date(START + 1000 * at - new Date(START).getTimezoneOffset() * 60_000).toJSON();
+  for (
+    const [header, timeOf, second] of [
+      ["Time (s)", (at) => at / 4, 250],
+      ["t_ms", (at) => 5 * at, 5],
+      ["TIMESTAMP", (at) => START / 1000 + at, START + 1000],
+      ["when", (at) => (START + at) * 1e6, START + 1],
+      ["at", (at) => new Date(START + at).toJSON(), START + 1],
+      ["Date,Time", (at) => local(at).replace(/(....)-(..)-(..)T(.{8}).*/, "$3.$2.$1,$4"), START + 1000],
+      ["date", (at) => local(at).replace(/(....)-(..)-(..)T(.{8}).*/, "$2/$3/$1 $4"), START + 1000],
+      ["clock", (at) => new Date(1000 * at).toJSON().slice(11, 23), 1000],
+    ]
+  ) {
+    const { times, table } = read(file(`${header},x,y,z`, (row, at) => `${timeOf(at)},${row}`));
+    deepStrictEqual([table.fields, Math.round(times[1])], [["x", "y", "z"], second], header);
+  }
+  deepStrictEqual(read(plain, { rateHz: 200 }).times.slice(0, 2), [0, 5]);
+});
+
+Deno.test("a time column that is sometimes whole is not taken for a decimal comma", () => {
+  deepStrictEqual(read(file("time,a", (_, at) => `${at / 100},${16_384 + at % 7}`)).rows.slice(0, 2), [[16_384], [
+    16_385,
+  ]]);
+});
+
+Deno.test("a temperature named t, or an axis that climbs, is watched", () => {
+  deepStrictEqual(read(file("x,t", ([t], at) => `${at},${t}`)).table.fields, ["x", "t"]);
+});
+
+Deno.test("one column with decimal commas, and thousands marks, are read", () => {
+  deepStrictEqual(read("a\n0,5\n-1,25\n").rows, [[0.5], [-1.25]]);
+  deepStrictEqual(read("a;b\n1.234,5;16.384\n2,5;7\n").rows, [[1234.5, 16_384], [2.5, 7]]);
+  deepStrictEqual(read('a,b\n"1,234.5","16,384"\n2.5,7\n').rows, [[1234.5, 16_384], [2.5, 7]]);
+});
+
+Deno.test("bad rows are skipped and counted, never taken for zero", () => {
+  const { rows, table } = read(
+    "x,y,z\n1,#DIV/0!,3\n4,5,6\n1,,3\nnan,2,3\n1,2\n1,2,3,4\nx,y,z\n7,8,9\n0,2,1\n0,1,0\n3,1,2\n",
+  );
+  deepStrictEqual(rows.slice(0, 2), [[4, 5, 6], [7, 8, 9]]);
+  strictEqual(table.describeRows(), 'Read 5 rows and skipped 6, first at line 2, where "y" is "#DIV/0!".');
+});
+
+Deno.test("columns are chosen by name, however it is spelt, or by number", () => {
+  const content = file("Time (s),Acceleration x (m/s^2),Acceleration Y (m/s^2),Z", (row, at) => `${at},${row}`);
+  deepStrictEqual(read(content, { columns: ["z", "2", "y"] }).rows[0], [2, 0, 1].map((axis) => ROWS[0][axis]));
+  deepStrictEqual(read(content, { fields: ["a.x", "a.y", "a.z"] }).rows[0], ROWS[0]);
+  throws(
+    () => read(content, { columns: ["acceleration"] }),
+    /no one column that is "acceleration". Its columns are "Time \(s\)"/,
+  );
+});
+
+Deno.test("what is ambiguous or unreadable gets a message with the cause and the line", () => {
+  for (
+    const [content, pattern] of [
+      ["0,5\n1,25\n", /line 1: "0,5" could be two columns, or one with a decimal comma/],
+      ["x,y\n0,5,1,25\n0,7,1,5\n", /line 2: it has 4 cells, but the header has 2/],
+      ["a\tb\n1\t2\n1,234\t2\n", /line 3: the comma in "1,234" could mark decimals or thousands/],
+      ["x,y,z\n", /line 1: expected rows of numbers/],
+      ["\n", /is empty/],
+      ["PK\x03\x04", /Save it as CSV/],
+      ["time\n1\n2\n", /no column of measurements/],
+      ["1".repeat(5e6), /line 1: it is over \d+ characters long/],
+    ]
+  ) throws(() => read(content), (error) => error instanceof InputError && pattern.test(error.message), String(pattern));
+  match(
+    read("date,x\n01/02/2026 10:00,1\n01/02/2026 10:01,3\n").table.describeColumns(),
+    /no times, since .* its day or its month first/,
+  );
+});
+
+Deno.test("any text gives finite rows or an InputError", () => {
+  const token = fc.constantFrom(
+    ...',;\t "\n\n\r#-',
+    "1",
+    "2.5",
+    "3,5",
+    "x",
+    "time",
+    "nan",
+    "2026-03-04",
+    "08:15",
+    "1e999",
+    "sep=;",
+    "(g)",
+  );
+  fc.assert(
+    fc.property(fc.array(token, { size: "medium" }), (tokens) => {
+      try {
+        ok(read(tokens.join("")).rows.flat().every(Number.isFinite));
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+      }
+    }),
+    { seed: 1, numRuns: Number(Deno.env.get("FUZZ_RUNS") ?? 1000) },
+  );
+});

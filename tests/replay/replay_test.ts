@@ -1,0 +1,108 @@
+import { deepStrictEqual, doesNotMatch, match, ok, strictEqual } from "node:assert/strict";
+import { Process } from "../../scripts/harness/process.ts";
+import { noise } from "../../scripts/harness/signals.ts";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { ReplayedChannel } from "../../src/replay/replayed_channel.ts";
+import { ACCELEROMETERS, alarmsOf, configFor, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
+import { csvOf, jsonLines, JUDDER, judder } from "../support/cli.ts";
+import { needing } from "../support/needs.ts";
+
+const SAMPLES = [...STEADY, ...SHAKING];
+const withoutId = ({ id: _, ...alarm }) => alarm;
+
+Deno.test("--json prints the channel's own alarms and nothing else, from a file or stdin", async () => {
+  using folder = new TemporaryFolder();
+  for (
+    const [name, operand, input] of [["fan", folder.write("fan.csv", csvOf(SAMPLES)), ""], [
+      "stdin",
+      "-",
+      csvOf(SAMPLES),
+    ]]
+  ) {
+    const { code, stdout, stderr } = await judder(["replay", operand, "--json"], { input });
+    deepStrictEqual([code, jsonLines(stdout).map(withoutId)], [0, alarmsOf(SAMPLES, { name })]);
+    strictEqual(stderr, 'Watching "x", "y", "z"; no times.\nRead 2000 rows and skipped 0.\n');
+  }
+});
+
+Deno.test("the table shows when and what, for the chosen columns and rate", async () => {
+  const { stdout } = await judder(["replay", "-", "--columns", "y", "--rate", "100"], { input: csvOf(SAMPLES) });
+  match(
+    stdout,
+    /^ +Sample +Began after +Time .*\n +1,\d{3} +[\d,]+ +1\d\.?\d* s +stdin +\w+ +[\d.]+ +Vibration rose [\d.]+ dB on y\n1 alarm in 2,000 samples.\n$/,
+  );
+});
+
+Deno.test("--channel takes that channel's fields and detector", async () => {
+  using folder = new TemporaryFolder();
+  const detector = { views: ["vibration"] };
+  const config = folder.write(
+    "config.json",
+    configFor("mqtt://localhost", {
+      channels: [{ name: "pump", topic: "p" }, { ...ACCELEROMETERS, name: "fan-{1}", fields: ["z"], detector }],
+    }),
+  );
+  const replayAs = (name) =>
+    judder(["replay", folder.write("a.csv", csvOf(SAMPLES)), "--json", "--config", config, "--channel", name]);
+  deepStrictEqual(
+    jsonLines((await replayAs("fan-2")).stdout).map(withoutId),
+    alarmsOf(SAMPLES.map(([, , z]) => [z]), { name: "fan-2", fields: ["z"], detector }),
+  );
+  match((await replayAs("mixer")).stderr, /no channel named "mixer". Its channels are "pump", "fan-\{1\}"/);
+});
+
+Deno.test("the hint for a small change gives a config that shows it", async () => {
+  using folder = new TemporaryFolder();
+  const file = folder.write("a.csv", csvOf(noise(1, [5000], [5000, 1, 1])));
+  const { stdout, stderr } = await judder(["replay", file]);
+  match(stdout, /^0 alarms/);
+  const config = folder.write("config.json", /Hint: .*too small.* (\{"detector".*)/.exec(stderr)[1]);
+  match((await judder(["replay", file, "--config", config])).stdout, /Level rose by .*\n1 alarm/);
+});
+
+Deno.test("captured traffic goes through the config's channels", async () => {
+  using folder = new TemporaryFolder();
+  const lines = SAMPLES.flatMap((
+    [x, y, z],
+    at,
+  ) => [`sensors/fan/accel ${JSON.stringify({ x, y, z })}`, `sensors/pump/accel ${STEADY[at % 1000]}`]);
+  const capture = folder.write("traffic.txt", ["tele/plug/LWT Online", "sensors/fan/accel {bad", ...lines].join("\n"));
+  const { stdout, stderr } = await judder([
+    "replay",
+    capture,
+    "--json",
+    "--config",
+    folder.write("config.json", configFor("mqtt://localhost")),
+  ]);
+  deepStrictEqual(jsonLines(stdout).map(withoutId), alarmsOf(SAMPLES));
+  match(stderr, /4,001 messages into 2 channels, and passed over 1 .*\n.*counts as malformed/);
+  match((await judder(["replay", capture])).stderr, /holds MQTT messages. Give --config/);
+});
+
+Deno.test("a plot marks the alarms, and names stay text in it", async () => {
+  using folder = new TemporaryFolder();
+  await judder(["replay", "-", "--plot", folder.file("a.svg")], { input: csvOf(SAMPLES, "<script>&,y\x01,z") });
+  const svg = Deno.readTextFileSync(folder.file("a.svg"));
+  strictEqual(svg.match(/class="alarm"/g).length, 1);
+  match(svg, /&#60;script&#62;&#38;[^]*level view:[^]*vibration view:/);
+  doesNotMatch(svg, /<script|NaN|Infinity|[^\P{Cc}\n]/u);
+});
+
+Deno.test("a plot of a million rows is small, and keeps a single spike", () => {
+  const replayed = new ReplayedChannel({ name: "fan", fields: FIELDS, detector: { features: 4 } }, true, () => {});
+  for (let row = 0; row < 1e6; row++) {
+    replayed.take(Float64Array.from(row === 123_456 ? [90, 0, 0] : STEADY[row % 1000]), NaN);
+  }
+  const svg = replayed.plot.toSvg();
+  ok(svg.length < 150_000, `${svg.length} characters`);
+  match(svg, />50<\/text>/);
+});
+
+needing("script")("a terminal gets a progress bar", async () => {
+  using folder = new TemporaryFolder();
+  const command = [...JUDDER, "replay", folder.write("a.csv", csvOf(noise(1, [20_000])))].map((word) => `'${word}'`)
+    .join(" ");
+  await using terminal = new Process(["script", "--quiet", "--command", command, "/dev/null"]);
+  await terminal.ended;
+  match(terminal.stdout.items.join(""), /\[#+\.+\] \d\d%/);
+});
