@@ -17,7 +17,7 @@ export async function benchRates(): Promise<void> {
     1,
   ], [PACKED, packed, 8]];
   const rates: number[][] = races.map(() => []);
-  for (let run = 0; run < RUNS; run++) {
+  for (let run = 0; run < 2 * RUNS - 1; run++) {
     for (const [at, [settings, packets, times]] of races.entries()) {
       await using subject = await Subject.start(settings);
       // The first pass takes the channels through their warm-up, and the code through the compiler.
@@ -25,10 +25,14 @@ export async function benchRates(): Promise<void> {
       rates[at].push(SAMPLES * times / await subject.feed(packets, times));
     }
   }
-  const [bare, agent, many, batched] = rates.map(median);
-  const against = (rate: number, baseline: number): string =>
-    `${formatCount(rate)} against ${formatCount(baseline)} samples a CPU second`;
-  verdict("Agent's rate over the bare subscriber's", against(agent, bare), agent / bare, { least: 0.65 });
-  verdict("Rate on 1,000 channels over one", against(many, agent), many / agent, { least: 0.7 });
-  verdict("Rate in int16 batches of 200 over single JSON", against(batched, agent), batched / agent, { least: 8 });
+  // Each ratio is taken within a run, since the machine's speed wanders more between runs than within one.
+  const compare = (name: string, subject: number, baseline: number, least: number): void => {
+    const detail = `${formatCount(median(rates[subject]))} against ${
+      formatCount(median(rates[baseline]))
+    } samples a CPU second`;
+    verdict(name, detail, median(rates[subject].map((rate, run) => rate / rates[baseline][run])), { least });
+  };
+  compare("Agent's rate over the bare subscriber's", 1, 0, 0.65);
+  compare("Rate on 1,000 channels over one", 2, 1, 0.7);
+  compare("Rate in int16 batches of 200 over single JSON", 3, 1, 8);
 }

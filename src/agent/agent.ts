@@ -161,7 +161,7 @@ export class Agent implements AsyncDisposable {
     } else if (!this.#homeAssistant?.includes(topic)) {
       this.#messages++;
       try {
-        this.#roster.router.accept(topic, payload, Date.now(), retained);
+        this.#roster.accept(topic, payload, retained);
       } catch (error) {
         this.#quietLog("error", `Cannot take a message: ${messageOf(error)}`, { topic: topic.slice(0, 200) });
       }
@@ -246,6 +246,7 @@ export class Agent implements AsyncDisposable {
 
   async #shutDown(): Promise<void> {
     clearInterval(this.#timer);
+    this.#roster.backlog.flush();
     await this.#server?.close();
     await this.#outbox.settled();
     await this.#baselines?.saveAll();

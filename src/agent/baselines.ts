@@ -94,13 +94,13 @@ export class Baselines {
       const channel = this.#roster.open(sensor, snapshot);
       channel.history = stored.history;
       this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
-      if (sensor.name === stored.name) return channel;
+      if (sensor.name === stored.name) return this.#roster.inletOf(channel);
       this.#log("info", `Channel ${shown} is now named ${excerpt(sensor.name, 200)}, and keeps its baseline`);
       this.#queue(async () =>
         void (await this.#write(channel) && file !== this.#fileOf(channel) &&
           await this.#folder.remove("channels", file))
       );
-      return channel;
+      return this.#roster.inletOf(channel);
     });
   }
 

@@ -21,10 +21,10 @@ export class Rejections {
     this.#log = log;
   }
 
-  add(rejection: Rejection<{ rejected: Counts<Reason> }>): void {
-    const { reason, count, topic, receiver } = rejection;
+  add(rejection: Rejection<unknown>, channel: { rejected: Counts<Reason> } | undefined): void {
+    const { reason, count, topic } = rejection;
     this.counts[reason] = (this.counts[reason] ?? 0) + count;
-    if (receiver) receiver.rejected[reason] = (receiver.rejected[reason] ?? 0) + count;
+    if (channel) channel.rejected[reason] = (channel.rejected[reason] ?? 0) + count;
     const logged = this.#loggedTopics[reason] ??= new Set();
     if (logged.size >= TOPICS_LOGGED_PER_REASON || logged.has(topic)) return;
     logged.add(topic);

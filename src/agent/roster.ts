@@ -6,6 +6,7 @@ import { withoutRepeats } from "../common/quiet_log.ts";
 import type { Config } from "../config/schema/config.ts";
 import { loadReferences } from "../recording/reference.ts";
 import { Router, type Sensor } from "../routing/router.ts";
+import { Backlog, SampleQueue } from "./backlog.ts";
 import type { AlarmEvent } from "./events.ts";
 import { Rejections } from "./rejections.ts";
 import { WatchedChannel } from "./watched_channel.ts";
@@ -13,6 +14,8 @@ import { WatchedChannel } from "./watched_channel.ts";
 /** Seconds of quiet after which a channel may give way to a new one: in its first warm-up, and later. */
 const IDLE_WHILE_NEW = 10;
 const IDLE_WHEN_ESTABLISHED = 86_400;
+
+type Inlet = SampleQueue<WatchedChannel>;
 
 export interface RosterHandlers {
   log: Log;
@@ -23,7 +26,8 @@ export interface RosterHandlers {
 /** The agent's channels, up to their limit. */
 export class Roster {
   readonly channels = new Map<string, WatchedChannel>();
-  readonly router: Router<WatchedChannel>;
+  readonly router: Router<Inlet>;
+  readonly backlog = new Backlog();
   readonly rejections: Rejections;
   readonly references: (Float64Array | undefined)[];
   readonly #config: Config;
@@ -39,10 +43,10 @@ export class Roster {
     this.#quietLog = withoutRepeats(handlers.log);
     this.references = loadReferences(config.channels);
     this.rejections = new Rejections(handlers.log);
-    this.router = new Router<WatchedChannel>(config, {
+    this.router = new Router<Inlet>(config, {
       hasRoom: () => !this.isFull || this.#evictOne(),
-      open: (sensor) => this.#openAfresh(sensor),
-      reject: (rejection) => this.rejections.add(rejection),
+      open: (sensor) => this.inletOf(this.#openAfresh(sensor)),
+      reject: (rejection) => this.rejections.add(rejection, rejection.receiver?.receiver),
     });
   }
 
@@ -65,8 +69,21 @@ export class Roster {
     return watched;
   }
 
+  /** What the router hands a channel's samples to. */
+  inletOf(channel: WatchedChannel): Inlet {
+    return new SampleQueue(this.backlog, channel.fields.length, channel);
+  }
+
+  /** Takes a message that has just arrived. */
+  accept(topic: string, payload: Uint8Array, retained: boolean): void {
+    const now = Date.now();
+    this.backlog.countMessage(now);
+    this.router.accept(topic, payload, now, retained);
+  }
+
   /** Lets seconds of listening pass. Returns true if the broker should be asked for a sign of life. */
   tick(seconds: number, heard: number): boolean {
+    this.backlog.flush();
     let overdue = false;
     for (const channel of this.channels.values()) overdue = channel.tick(seconds, heard) || overdue;
     this.#idle = !this.isFull
@@ -95,6 +112,7 @@ export class Roster {
   }
 
   #evictOne(): boolean {
+    if (this.#idle.length > 0) this.backlog.flush();
     let victim: WatchedChannel | undefined;
     while ((victim = this.#idle.pop()) && !isIdle(victim));
     if (!victim) return false;

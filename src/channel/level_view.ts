@@ -4,9 +4,9 @@ import { type ResolvedSettings, testOptions } from "./settings.ts";
 import type { FieldScale } from "./warm_up.ts";
 
 /** A machine that has just stopped is judged against how it ran, not against the sensor's own faint noise. */
-const MOST_NARROWING = 4;
-/** A step of some MMD takes about 80/MMD² samples to find. The baseline reaches back 32 times as far. */
-const HORIZON_TIMES_SQUARED_MMD = 32 * 80;
+const MOST_NARROWING = 8;
+/** A step of some MMD takes about 80/MMD² samples to find. The baseline reaches back at least 25 times as far. */
+const HORIZON_TIMES_SQUARED_MMD = 25 * 80;
 
 /** Watches the readings themselves. */
 export class LevelView {

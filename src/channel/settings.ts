@@ -7,7 +7,8 @@ import type { DetectorSettings, ViewName } from "./types.ts";
 export const MAX_FIELDS = 1024;
 
 const VIEWS: readonly ViewName[] = ["level", "vibration"];
-const MIN_CHANGE: Record<ViewName, number> = { level: 0.4, vibration: 0.15 };
+/** docs/method.md says what these see, and how near the recordings come to them. */
+const MIN_CHANGE: Record<ViewName, number> = { level: 0.38, vibration: 0.15 };
 
 /** Detector settings with every default filled in. Settings that mean the same resolve to equal JSON. */
 export interface ResolvedSettings {
@@ -22,7 +23,7 @@ export interface ResolvedSettings {
 
 /** Fills in the defaults. Throws `RangeError` for a bad setting. */
 export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettings {
-  const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS, bandwidth, features = 128, seed = 1 } =
+  const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS, bandwidth, features = 96, seed = 1 } =
     settings;
   demand(views.length > 0 && views.every((view) => VIEWS.includes(view)), "views", "level, vibration or both", views);
   if (bandwidth !== undefined) checkAbove("bandwidth", bandwidth, 0);

@@ -9,7 +9,7 @@ import type { StateReader, StateWriter } from "./saved_state.ts";
 const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);
 
 // Room for a point and its phases.
-const POINT = allocate(4 * (MAX_DIMENSION + MAX_FEATURES));
+const POINT = allocate(4 * (MAX_DIMENSION + 16 + MAX_FEATURES));
 
 /**
  * Random Fourier features of the Gaussian kernel, left unnormalised: each vector has length √features.
@@ -56,7 +56,9 @@ export class FeatureMap {
     const centre = this.#centre;
     const floats = heap.f32;
     for (let axis = 0; axis < scale.length; axis++) {
-      floats[POINT / 4 + axis] = wrap(clamp(values[offset + axis] * scale[axis]) - centre[axis]);
+      const scaled = values[offset + axis] * scale[axis];
+      const near = scaled - centre[axis];
+      floats[POINT / 4 + axis] = Math.abs(near) < PERIOD / 2 ? near : wrap(clamp(scaled) - centre[axis]);
     }
     addFeatures(sum, this.#table.address, this.groups, POINT, scale.length);
   }

@@ -75,9 +75,9 @@ export function frequencyTable(options: FrequencyOptions): Block {
   let table = tables.get(key)?.deref();
   if (table) return table;
 
-  // Zeros pad each axis to whole vectors. Their features are constant, and cancel in every comparison.
+  // Zeros pad the axes to threes, and each to whole vectors. Their features are constant, and cancel in every comparison.
   const padded = 4 * Math.ceil(options.features / 4);
-  table = new Block(4 * padded * options.dimension);
+  table = new Block(4 * padded * 3 * Math.ceil(options.dimension / 3));
   const values = heap.f32.subarray(table.address / 4, (table.address + table.bytes) / 4).fill(0);
   drawFrequencies(options).forEach((frequency, feature) => {
     frequency.forEach((value, axis) => values[axis * padded + feature] = value);

@@ -48,6 +48,7 @@ export class SplitTest {
   #nextDue = Infinity;
   #levelsInUse = 0;
   #leastAge = 0;
+  #refreshedAt = 0;
   /** Observations since the restart, and reference observations before them. */
   #count = 0;
   #reference = 0;
@@ -199,8 +200,8 @@ export class SplitTest {
       this.#due[level] = Infinity;
       return undefined;
     }
-    // The threshold only rises, so an old one is a safe bound for skipping. It is refreshed on the rare long splits.
-    if (level >= 8) this.#refreshThreshold();
+    // The threshold only rises, and slowly, so an old one is a safe bound for skipping.
+    if (this.index > 1.125 * this.#refreshedAt) this.#refreshThreshold();
     const distance = this.#distanceAt(level);
     const weight = this.#weightAt(level);
     const leastBar = this.#threshold.leastBar(weight);
@@ -271,6 +272,7 @@ export class SplitTest {
 
   #refreshThreshold(): void {
     this.#threshold.moveTo(this.index, this.#spread);
+    this.#refreshedAt = this.index;
     this.#leastAge = this.#threshold.leastAge(STEP);
   }
 

@@ -4,7 +4,7 @@ import { FileDecoder } from "../common/text_encoding.ts";
 
 /** Lines that are read ahead, to tell the file's layout from. */
 const HEAD_LINES = 1000;
-const HEAD_CHARACTERS = 4 * 2 ** 20;
+const HEAD_BYTES = 8 * 2 ** 20;
 const LONGEST_LINE = 4 * 2 ** 20;
 
 /** A text file or standard input, line by line, in constant memory. */
@@ -30,7 +30,7 @@ export class LineSource implements Disposable {
     try {
       this.#file = path === "-" ? undefined : Deno.openSync(path);
       this.#size = this.#file?.statSync().size ?? 0;
-      for (let lines; this.head.length < HEAD_LINES && this.#bytesRead < HEAD_CHARACTERS && (lines = this.#next());) {
+      for (let lines; this.head.length < HEAD_LINES && this.#bytesRead < HEAD_BYTES && (lines = this.#next());) {
         this.head = this.head.concat(lines);
       }
       this.#refuseIfNotText();

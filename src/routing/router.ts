@@ -40,7 +40,6 @@ export interface RouterHandlers<Target> {
 
 interface Entry<Target> {
   receiver: Target | undefined;
-  sample: Float64Array;
   repeats: Repeats | undefined;
   join: Join | undefined;
 }
@@ -116,7 +115,8 @@ export class Router<Target extends Receiver> {
         batch.note("repeat", () => `its ${config.dedupe} has been seen already`);
         continue;
       }
-      const { sample, join } = entry;
+      const { join } = entry;
+      const sample = join?.sample ?? route.rule.sample;
       if (!join) { for (let i = 0; i < sample.length; i++) sample[i] = batch.values[at * sample.length + i]; }
       else if (!join.add(route.filter, batch.values[at])) continue;
       const ownTime = config.time === undefined ? NaN : batch.times[at];
@@ -143,7 +143,6 @@ export class Router<Target extends Receiver> {
     const join = rule.config.topics ? new Join(rule.fields.length) : undefined;
     const entry = {
       receiver: open({ ...source, rule, name, wantedName }),
-      sample: join?.sample ?? new Float64Array(rule.fields.length),
       repeats: rule.config.dedupe === undefined ? undefined : new Repeats(),
       join,
     };

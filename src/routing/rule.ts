@@ -23,6 +23,8 @@ export class Rule {
   readonly filters: string[];
   readonly fields: string[];
   readonly decode: Decoder;
+  /** Holds each sample on its way to a channel. */
+  readonly sample: Float64Array;
   /** For each filter, whether any message has matched it. */
   readonly delivered: boolean[];
 
@@ -32,6 +34,7 @@ export class Rule {
     this.filters = filtersOf(config);
     this.delivered = this.filters.map(() => false);
     this.fields = fieldNames(config);
+    this.sample = new Float64Array(this.fields.length);
     this.decode = createDecoder(config, limits);
   }
 

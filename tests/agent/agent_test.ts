@@ -65,7 +65,7 @@ brokerTest("the channel's state shows a change that was too small for an alarm",
   await using _agent = await connectedAgent(broker.url);
   await send(client, "fan", noise(1, [5000], [5000, 1, 1]));
   const { alarms, smallChange } = await client.state("fan", (state) => state.samples === 10_000);
-  deepStrictEqual([alarms, smallChange.view, smallChange.minChange], [0, "level", 0.4]);
+  deepStrictEqual([alarms, smallChange.view, smallChange.minChange], [0, "level", 0.38]);
 });
 
 brokerTest("a reference file is the baseline of each new channel", async () => {

@@ -108,7 +108,7 @@ Deno.test("a change under minChange raises no alarm, but is visible", () => {
   using channel = new Channel({ name: "fan", fields: FIELDS });
   deepStrictEqual(samples.flatMap((sample) => channel.update(sample) ?? []), []);
   const { view, sample, mmd, minChange } = channel.smallChange;
-  deepStrictEqual([view, minChange], ["level", 0.4]);
+  deepStrictEqual([view, minChange], ["level", 0.38]);
   within(sample, 5001, 10_000);
   near(mmd, 0.29, 0.05);
   const [level] = channel.readings();

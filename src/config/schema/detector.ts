@@ -33,7 +33,7 @@ export const detectorSchema = v.strictObject({
     v.optional(v.union([
       leastMmd,
       v.strictObject({
-        level: described("Default 0.4", v.optional(leastMmd)),
+        level: described("Default 0.38", v.optional(leastMmd)),
         vibration: described("Default 0.15", v.optional(leastMmd)),
       }),
     ])),
@@ -46,6 +46,9 @@ export const detectorSchema = v.strictObject({
     "CSV recording of the healthy machine, which a new channel takes as its baseline",
     v.optional(text),
   ),
-  features: described("Number of random frequencies in each view. Default 128", v.optional(whole(1, MAX_FEATURES))),
+  features: described(
+    "Number of random frequencies in each view. Default 96",
+    v.optional(whole(1, MAX_FEATURES)),
+  ),
   seed: described("Seed of the frequencies. Default 1", v.optional(whole(0, 2 ** 32 - 1))),
 });

@@ -1,9 +1,10 @@
 // @ts-nocheck: AssemblyScript, which `deno task generate` compiles and checks.
 // A sum of features holds, for each group of four frequencies, four sines and then four cosines, as f64.
 
-// Minimax polynomials for half a turn either way, each within 0.00001.
-const SINE = memory.data<f32>([6.28305574, -41.3312102, 81.3667436, -74.4775539, 32.7804759]);
-const COSINE = memory.data<f32>([1, -19.7390496, 64.930276, -85.2868079, 58.8523049, -21.162147]);
+// Minimax polynomials for √2·sin and √2·cos of half the angle. Doubling it again leaves an error under 0.00002.
+const HALF_SINE = memory.data<f32>([4.44286789, -7.30744304, 3.59478425, -0.784363521]);
+const HALF_COSINE = memory.data<f32>([1.41420407, -6.97764116, 5.71522683, -1.72831165]);
+const ONE = memory.data<f32>([1]);
 
 function coefficient(polynomial: usize, index: u32): v128 {
   return v128.load32_splat(polynomial + index * 4);
@@ -20,36 +21,38 @@ function addWidened(address: usize, values: v128): void {
   v128.store(address, f64x2.add(v128.load(address, 16), f64x2.promote_low_f32x4(upper)), 16);
 }
 
-// One pass for each axis keeps every inner loop long and free of branches.
+// Three axes a pass, which is one pass for an accelerometer. Zeros pad the axes to a multiple of three.
 function project(phases: usize, frequencies: usize, bytes: usize, point: usize, dimension: u32): void {
-  const first = v128.load32_splat(point);
-  for (let at: usize = 0; at < bytes; at += 16) v128.store(phases + at, f32x4.mul(first, v128.load(frequencies + at)));
-  for (let axis: u32 = 1; axis < dimension; axis++) {
-    const value = v128.load32_splat(point + axis * 4);
-    frequencies += bytes;
+  for (let axis: u32 = 0; axis < dimension; axis += 3, point += 12, frequencies += 3 * bytes) {
+    const x = v128.load32_splat(point), y = v128.load32_splat(point, 4), z = v128.load32_splat(point, 8);
+    const ofY = frequencies + bytes, ofZ = ofY + bytes;
     for (let at: usize = 0; at < bytes; at += 16) {
-      v128.store(phases + at, multiplyAdd(value, v128.load(frequencies + at), v128.load(phases + at)));
+      let phase = f32x4.mul(x, v128.load(frequencies + at));
+      if (axis > 0) phase = f32x4.add(phase, v128.load(phases + at));
+      v128.store(phases + at, multiplyAdd(z, v128.load(ofZ + at), multiplyAdd(y, v128.load(ofY + at), phase)));
     }
   }
 }
 
 /** Adds the sine and cosine of each projection of `point` to `sum`. Frequencies are in turns. Needs room after `point`. */
 export function addFeatures(sum: usize, frequencies: usize, groups: u32, point: usize, dimension: u32): void {
-  let phases = point + ((dimension + 3) & ~3) * 4;
+  let phases = point + ((dimension + 5) & ~3) * 4;
+  store<u64>(point + dimension * 4, 0);
   project(phases, frequencies, groups * 16, point, dimension);
-  // Loaded from memory, they stay in registers. V8 would build a literal vector again on every pass.
-  const s1 = coefficient(SINE, 0), s3 = coefficient(SINE, 1), s5 = coefficient(SINE, 2), s7 = coefficient(SINE, 3);
-  const s9 = coefficient(SINE, 4), c0 = coefficient(COSINE, 0), c2 = coefficient(COSINE, 1);
-  const c4 = coefficient(COSINE, 2), c6 = coefficient(COSINE, 3), c8 = coefficient(COSINE, 4);
-  const c10 = coefficient(COSINE, 5);
+  // Loaded from memory, these stay in registers. V8 would build a literal vector again on every pass.
+  const s1 = coefficient(HALF_SINE, 0), s3 = coefficient(HALF_SINE, 1);
+  const s5 = coefficient(HALF_SINE, 2), s7 = coefficient(HALF_SINE, 3);
+  const c0 = coefficient(HALF_COSINE, 0), c2 = coefficient(HALF_COSINE, 1);
+  const c4 = coefficient(HALF_COSINE, 2), c6 = coefficient(HALF_COSINE, 3);
+  const one = coefficient(ONE, 0);
   for (const end = phases + groups * 16; phases < end; phases += 16, sum += 64) {
     const phase = v128.load(phases);
     const turn = f32x4.sub(phase, f32x4.nearest(phase));
     const square = f32x4.mul(turn, turn);
-    const sine = multiplyAdd(square, multiplyAdd(square, multiplyAdd(square, s9, s7), s5), s3);
-    addWidened(sum, f32x4.mul(turn, multiplyAdd(square, sine, s1)));
-    const cosine = multiplyAdd(square, multiplyAdd(square, multiplyAdd(square, c10, c8), c6), c4);
-    addWidened(sum + 32, multiplyAdd(square, multiplyAdd(square, cosine, c2), c0));
+    const sine = f32x4.mul(turn, multiplyAdd(square, multiplyAdd(square, multiplyAdd(square, s7, s5), s3), s1));
+    const cosine = multiplyAdd(square, multiplyAdd(square, multiplyAdd(square, c6, c4), c2), c0);
+    addWidened(sum, f32x4.mul(sine, cosine));
+    addWidened(sum + 32, f32x4.sub(one, f32x4.mul(sine, sine)));
   }
 }
 

@@ -1,0 +1,46 @@
+import { deepStrictEqual, ok, strictEqual } from "node:assert/strict";
+import { jsonPackets } from "../../bench/subjects.ts";
+import { Feeder, publishPacket } from "../../scripts/harness/feeder.ts";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { Backlog, SampleQueue } from "../../src/agent/backlog.ts";
+import { configFor, SHAKING, STEADY } from "../support/agent.ts";
+import { startJudder } from "../support/cli.ts";
+
+Deno.test("a flood is held back at the socket, and starves neither keepalives nor alarms", async () => {
+  using folder = new TemporaryFolder();
+  using feeder = await Feeder.start();
+  await using agent = startJudder([
+    "run",
+    "--config",
+    folder.write("config.json", configFor(feeder.url, { mqtt: { keepaliveSeconds: 2 }, stateDir: "state" })),
+  ]);
+  await feeder.events.find((event) => event === "judder/status/test");
+  const packets = jsonPackets(10, 20_000);
+  const seen = (wanted) => feeder.events.items.filter((event) => event === wanted).length;
+  await feeder.write(packets, 3);
+  await feeder.write(publishPacket("sensors/fan/accel", JSON.stringify([...STEADY, ...SHAKING])));
+  for (let written = 0; seen("ping") < 3 || seen("judder/alarms/fan") < 1; written++) {
+    ok(written < 2000, "the flood must be outlasted");
+    await feeder.write(packets);
+  }
+  deepStrictEqual([seen("connect"), agent.stderr.items.filter((line) => /Lost/.test(line))], [1, []]);
+});
+
+Deno.test("under load samples wait, and then all go in, in order", () => {
+  const backlog = new Backlog();
+  const taken = [];
+  const queue = new SampleQueue(backlog, 2, { take: (values, time) => taken.push([time, ...values]) });
+  const sent = [];
+  const sendAt = (time) => {
+    backlog.countMessage(time);
+    sent.push([time, sent.length, -sent.length]);
+    queue.take(Float64Array.from(sent.at(-1).slice(1)), time);
+  };
+  for (let time = 0; time < 1000; time++) sendAt(time);
+  strictEqual(taken.length, sent.length, "at 1,000 a second nothing waits");
+  for (let tick = 0; tick < 50_001; tick++) sendAt(1000 + tick / 100);
+  sendAt(9000);
+  ok(taken.length < sent.length);
+  backlog.flush();
+  deepStrictEqual(taken, sent);
+});
