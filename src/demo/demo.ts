@@ -52,10 +52,11 @@ export async function runDemo(stopped: Promise<unknown>, say: (line: string) => 
       say("\nThe machines run on, so that you can look at the page. Ctrl-C stops the demo.");
     },
   });
-  let ticks = 0;
+  let start: number | undefined;
   const timer = setInterval(() => {
     if (!link.connection) return;
-    const seconds = ++ticks * SEND_EVERY_MS / 1000;
+    start ??= performance.now() - SEND_EVERY_MS;
+    const seconds = (performance.now() - start) / 1000;
     if (seconds >= FAULT_AFTER_SECONDS && !faulty.isFaulty) {
       faulty.isFaulty = true;
       say(`The simulated bearing in ${faulty.name} starts to knock.`);
