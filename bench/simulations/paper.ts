@@ -1,6 +1,6 @@
 import { ChangeDetector } from "../../mod.ts";
 import { Random } from "../../src/detector/random.ts";
-import { MAX_LEVELS, SplitTest } from "../../src/detector/split_test.ts";
+import { MAX_LEVELS, SplitTester } from "../../src/detector/split_tester.ts";
 import type { ThresholdRule } from "../../src/detector/threshold.ts";
 import { figure } from "../report.ts";
 import { mean, quantile } from "../statistics.ts";
@@ -33,7 +33,7 @@ function monteCarloThreshold(runLength: number, random: Random): number {
   const statistics: number[] = [];
   for (let seed = 0; seed < Math.max(3, 10_000 / runLength); seed++) {
     // Under so low a threshold every split is kept, and none can alarm with a minChange of 2.
-    const test = new SplitTest({
+    const test = new SplitTester({
       ...OPTIONS,
       seed,
       alpha: 0.01,

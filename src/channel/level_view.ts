@@ -1,5 +1,5 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
-import { MAX_LEVELS, SplitTest } from "../detector/split_test.ts";
+import { MAX_LEVELS, SplitTester } from "../detector/split_tester.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
 import type { FieldScale } from "./warm_up.ts";
 
@@ -13,13 +13,13 @@ export class LevelView {
   readonly name = "level";
   readonly samplesPerObservation = 1;
   readonly waiting = 0;
-  readonly test: SplitTest;
+  readonly test: SplitTester;
   readonly #lastSpreads: Float64Array;
 
   constructor(dimension: number, settings: ResolvedSettings) {
     // Against an endless baseline, the creep of any sensor's bias would in the end add up to an alarm.
     const levels = Math.ceil(Math.log2(HORIZON_TIMES_SQUARED_MMD / Math.min(settings.minChange.level, 1) ** 2));
-    this.test = new SplitTest({
+    this.test = new SplitTester({
       ...testOptions(settings, "level", 1),
       dimension,
       levels: Math.min(levels, MAX_LEVELS),

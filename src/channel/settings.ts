@@ -1,4 +1,4 @@
-import type { SplitTestOptions } from "../detector/split_test.ts";
+import type { SplitTesterOptions } from "../detector/split_tester.ts";
 import type { ThresholdRule } from "../detector/threshold.ts";
 import { checkAbove, checkOptions, demand } from "../detector/validation.ts";
 import type { DetectorSettings, ViewName } from "./types.ts";
@@ -49,7 +49,7 @@ export function testOptions(
   settings: ResolvedSettings,
   view: ViewName,
   samplesPerObservation: number,
-): Omit<SplitTestOptions, "dimension" | "levels"> {
+): Omit<SplitTesterOptions, "dimension" | "levels"> {
   const { threshold, features, seed, views } = settings;
   return {
     features,

@@ -1,6 +1,6 @@
 import { scramble } from "../detector/random.ts";
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
-import { MAX_LEVELS, SplitTest } from "../detector/split_test.ts";
+import { MAX_LEVELS, SplitTester } from "../detector/split_tester.ts";
 import type { Change } from "../detector/types.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
 import type { FieldScale } from "./warm_up.ts";
@@ -19,7 +19,7 @@ const MOST_HANDS = 11;
 export class VibrationView {
   readonly name = "vibration";
   readonly samplesPerObservation = HAND;
-  readonly test: SplitTest;
+  readonly test: SplitTester;
   readonly #observation: Float64Array;
   /** The round's samples, row after row. */
   readonly #round: Float64Array;
@@ -31,7 +31,7 @@ export class VibrationView {
   readonly #roundingVariance: Float64Array;
 
   constructor(dimension: number, settings: ResolvedSettings) {
-    this.test = new SplitTest({ ...testOptions(settings, "vibration", HAND), dimension, levels: MAX_LEVELS });
+    this.test = new SplitTester({ ...testOptions(settings, "vibration", HAND), dimension, levels: MAX_LEVELS });
     this.#observation = new Float64Array(dimension);
     this.#round = new Float64Array(HAND * MOST_HANDS * dimension);
     this.#roundingVariance = new Float64Array(dimension);

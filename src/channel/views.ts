@@ -127,6 +127,5 @@ export class Views {
 }
 
 function sightingOf(view: View, change: Change): Sighting {
-  const observations = change.sample - view.test.locate(change);
-  return { view: view.name, change, age: observations * view.samplesPerObservation + view.waiting };
+  return { view: view.name, change, age: view.test.ageOf(change) * view.samplesPerObservation + view.waiting };
 }

@@ -1,5 +1,5 @@
 import { StateReader, StateWriter } from "./saved_state.ts";
-import { MAX_LEVELS, SplitTest } from "./split_test.ts";
+import { MAX_LEVELS, SplitTester } from "./split_tester.ts";
 import type { Change, ChangeDetectorOptions } from "./types.ts";
 import { checkAbove, checkOptions, checkRows, copySample, demand } from "./validation.ts";
 
@@ -18,7 +18,7 @@ const SNAPSHOT_VERSION = 1;
  * ```
  */
 export class ChangeDetector implements Disposable {
-  #test: SplitTest | undefined;
+  #test: SplitTester | undefined;
   readonly #sample: Float64Array;
 
   /** Allocates all the memory that the detector will use. Throws `RangeError` for a bad option. */
@@ -31,7 +31,7 @@ export class ChangeDetector implements Disposable {
     checkRows(reference, dimension);
     demand(!distribution || reference.length === 0, "reference", "absent when a distribution is given", "both");
     this.#sample = new Float64Array(dimension);
-    this.#test = new SplitTest(settings);
+    this.#test = new SplitTester(settings);
     this.#test.map.setBandwidth(bandwidth);
     for (let at = 0; at < reference.length; at += dimension) this.#test.addReference(reference, at);
   }
@@ -85,7 +85,7 @@ export class ChangeDetector implements Disposable {
     return change;
   }
 
-  #live(): SplitTest {
+  #live(): SplitTester {
     if (!this.#test) throw new TypeError("Cannot use the detector: it has been disposed");
     return this.#test;
   }

@@ -1,5 +1,5 @@
 import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
-import type { SplitTestOptions } from "./split_test.ts";
+import type { SplitTesterOptions } from "./split_tester.ts";
 import type { ThresholdRule } from "./threshold.ts";
 
 /** Refuses an option that breaks its rule. */
@@ -34,7 +34,7 @@ function checkRule(threshold: ThresholdRule): void {
   }
 }
 
-export function checkOptions(options: Omit<SplitTestOptions, "levels">): void {
+export function checkOptions(options: Omit<SplitTesterOptions, "levels">): void {
   const { dimension, features, seed, alpha, minChange, threshold } = options;
   checkWhole("dimension", dimension, 1, MAX_DIMENSION);
   checkWhole("features", features, 1, MAX_FEATURES);

@@ -1,19 +1,13 @@
-import type { SmallChange, ViewName, ViewReading } from "../channel/types.ts";
+import type { ChangeAlarm, SmallChange, ViewReading } from "../channel/types.ts";
 import type { Trace } from "../chart/trace.ts";
 import type { Reason } from "../payload/types.ts";
 
 export type Counts<Key extends string> = Partial<Record<Key, number>>;
 
 /** What is kept of a change alarm for the page and the retained state. */
-export interface PastAlarm {
+export interface PastAlarm
+  extends Omit<ChangeAlarm, "event" | "channel" | "statistic" | "threshold" | "mmd" | "fields"> {
   id: string;
-  view: ViewName;
-  field: string;
-  summary: string;
-  detectedAt: string | null;
-  changedAt: string | null;
-  sample: number;
-  changeSample: number;
   /** By the agent's clock, in milliseconds, whatever the device's says. */
   raisedAt: number;
 }

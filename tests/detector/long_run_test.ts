@@ -2,7 +2,7 @@ import { deepStrictEqual, ok, strictEqual, throws } from "node:assert/strict";
 import { ChangeDetector } from "../../mod.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { heap } from "../../src/detector/kernel/heap.ts";
-import { MAX_LEVELS, SplitTest } from "../../src/detector/split_test.ts";
+import { MAX_LEVELS, SplitTester } from "../../src/detector/split_tester.ts";
 import { near, within } from "../support/assertions.ts";
 import { theorem2 } from "./oracle.ts";
 
@@ -14,24 +14,14 @@ function snapshotAfter(count) {
   using detector = new ChangeDetector(OPTIONS);
   detector.updateMany(rowsOf([20_000]));
   const short = [...detector.snapshot()];
-  const [head, totalAt] = [short.slice(0, 10), 14 + MAX_LEVELS];
+  const [head, totalAt] = [short.slice(0, 10), 16 + MAX_LEVELS];
   const sumOf = (samples) => short.slice(totalAt, totalAt + 64).map((value) => value / 20_000 * samples);
   const written = Array.from(
     { length: MAX_LEVELS },
     (_, level) => 2 ** level > count ? -1 : count - (count - 2 ** level) % 2 ** (level + 1),
   );
-  return Float64Array.from([
-    ...head,
-    count,
-    count,
-    0,
-    1,
-    ...written,
-    ...sumOf(count),
-    ...written.filter((at) => at > 0).flatMap(sumOf),
-    0,
-    0,
-  ]);
+  const sums = [count, ...written.filter((at) => at > 0)].flatMap(sumOf);
+  return Float64Array.from([...head, count, 1, 0, 0, count, 0, ...written, ...sums]);
 }
 
 for (
@@ -54,7 +44,7 @@ for (
 
 Deno.test("at the end of its range, the test is one that began halfway", () => {
   const options = { ...OPTIONS, alpha: 0.01, minChange: 0, threshold: { rule: "theorem2" } };
-  const [wrapping, fresh] = [10, 20].map((levels) => new SplitTest({ ...options, levels }));
+  const [wrapping, fresh] = [10, 20].map((levels) => new SplitTester({ ...options, levels }));
   const rows = rowsOf([1400]);
   for (let at = 0; at < 1400; at++) {
     wrapping.observe(rows, 3 * at);

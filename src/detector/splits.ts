@@ -1,0 +1,149 @@
+import type { Distribution } from "./distribution.ts";
+import type { FeatureMap } from "./feature_map.ts";
+import type { StateReader, StateWriter } from "./saved_state.ts";
+import { Sums } from "./sums.ts";
+
+const EMPTY = -1;
+
+/**
+ * The stream since the last restart: the total of its features, and one slot for each level with the total as it once
+ * was. Each slot splits the stream into a before and an after. With a known distribution, that stands for every before.
+ */
+export class Splits {
+  /** Observations since the restart, and reference observations before them. */
+  count = 0;
+  reference = 0;
+  readonly #map: FeatureMap;
+  readonly #distribution: Distribution | undefined;
+  readonly #sums: Sums;
+  /** The count at which each slot was written. */
+  readonly #written: Float64Array;
+  /** Indexes of the sums that follow the slots. */
+  readonly #total: number;
+  readonly #knownMean: number;
+
+  constructor(map: FeatureMap, levels: number, distribution: Distribution | undefined) {
+    this.#map = map;
+    this.#distribution = distribution;
+    this.#sums = new Sums(levels + (distribution ? 2 : 1), map);
+    this.#written = new Float64Array(levels);
+    this.#total = levels;
+    this.#knownMean = levels + 1;
+  }
+
+  clear(): void {
+    this.count = this.reference = 0;
+    this.#written.fill(EMPTY);
+    this.#sums.values(this.#total).fill(0);
+    if (this.#distribution) this.#sums.values(this.#knownMean).set(this.#map.meanOf(this.#distribution));
+  }
+
+  /** Adds an observation's features to the total. The caller counts it, as one kind or the other. */
+  add(values: Float64Array, offset: number): void {
+    this.#map.add(values, offset, this.#sums.address(this.#total));
+    if (this.#distribution) this.#sums.subtract(this.#total, this.#knownMean);
+  }
+
+  /** Puts a level's split after the latest observation. */
+  keep(level: number): void {
+    this.#sums.copy(level, this.#total);
+    this.#written[level] = this.count;
+  }
+
+  drop(level: number): void {
+    this.#written[level] = EMPTY;
+  }
+
+  has(level: number): boolean {
+    return this.#written[level] !== EMPTY;
+  }
+
+  /** The levels whose splits have observations after them, oldest first. */
+  byAge(): number[] {
+    const levels = [...this.#written.keys()].filter((level) => this.has(level) && this.after(level) > 0);
+    return levels.sort((first, second) => this.#written[first] - this.#written[second]);
+  }
+
+  before(level: number): number {
+    return this.#distribution ? Infinity : this.#written[level] + this.reference;
+  }
+
+  after(level: number): number {
+    return this.count - this.#written[level];
+  }
+
+  /** The MMD is distance / weight, and the statistic is distance / √weight. */
+  weight(level: number): number {
+    return this.after(level) * this.#shareBefore(level);
+  }
+
+  distance(level: number): number {
+    return this.#sums.distance(this.#shareBefore(level), this.#total, level);
+  }
+
+  /** 1 − E K(X, Y): exact for a known distribution, and otherwise estimated from all that has been added. */
+  variance(): number {
+    if (this.#distribution) return 1 - this.#sums.squaredMean(this.#knownMean, 1);
+    const size = this.count + this.reference;
+    return (1 - this.#sums.squaredMean(this.#total, size)) * size / (size - 1);
+  }
+
+  /**
+   * A finer estimate than a split's own of how many observations follow a change. Those between the neighbouring splits
+   * are a mixture of before and after, and their mean feature tells the proportion.
+   */
+  refine(after: number): number {
+    const levels = this.byAge();
+    const at = levels.findIndex((level) => this.after(level) === after);
+    const [older, newer] = [levels[Math.max(at - 1, 0)], levels[Math.min(at + 1, levels.length - 1)]];
+    const [first, second, total] = [older, newer, this.#total].map((slot) => this.#sums.values(slot));
+    const between = this.after(older) - this.after(newer);
+    let along = 0;
+    let squaredGap = 0;
+    for (let i = 0; i < total.length; i++) {
+      const meanBefore = first[i] / this.before(older);
+      const gap = (total[i] - second[i]) / this.after(newer) - meanBefore;
+      along += (second[i] - first[i] - between * meanBefore) * gap;
+      squaredGap += gap * gap;
+    }
+    return this.after(newer) + Math.round(Math.min(Math.max(along / squaredGap || 0, 0), between));
+  }
+
+  /** Leaves the splits of a stream that began at the top level's split. */
+  forgetOlderHalf(): void {
+    const top = this.#written.length - 1;
+    this.#sums.subtract(this.#total, top);
+    for (let level = 0; level < top; level++) {
+      if (!this.has(level)) continue;
+      this.#sums.subtract(level, top);
+      this.#written[level] -= 2 ** top;
+    }
+    this.count -= 2 ** top;
+    this.reference = 0;
+  }
+
+  save(state: StateWriter): void {
+    state.write(this.count, this.reference, this.#written, ...this.#sumsInUse());
+  }
+
+  restore(state: StateReader): void {
+    this.count = state.count(2 ** this.#written.length - 1);
+    this.reference = state.count();
+    state.fill(this.#written);
+    for (const sum of this.#sumsInUse()) state.fill(sum);
+  }
+
+  free(): void {
+    this.#sums.free();
+  }
+
+  #shareBefore(level: number): number {
+    return this.#distribution ? 1 : this.before(level) / (this.count + this.reference);
+  }
+
+  #sumsInUse(): Float64Array[] {
+    return [this.#total, ...this.#written.keys().filter((level) => this.has(level))].map((slot) =>
+      this.#sums.values(slot)
+    );
+  }
+}
