@@ -1,14 +1,11 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
+import { COUNT, FIELDS, levelsOf, merge, TIME } from "./stretch.ts";
 import type { FieldLevels } from "./types.ts";
 
 const SHORTEST = 8;
 const OF_EACH_LENGTH = 3;
 /** Enough for SHORTEST·2³² samples. Past that, the oldest stretch is dropped. */
 const CAPACITY = 32 * OF_EACH_LENGTH;
-// A stretch is its count, its first sample's time, and then each field's mean and sum of squared deviations.
-const COUNT = 0;
-const TIME = 1;
-const FIELDS = 2;
 /** The change is only placed so well, so samples within this share of its age count for neither side. */
 const MARGIN = 0.15;
 /** How much longer than "after" the "before" may be. A longer one would count the bias's wander as vibration. */
@@ -69,17 +66,17 @@ export class Ledger {
     const stretches = this.#stretches;
     const width = this.#width;
     const newest = this.#open[COUNT] > 0 ? this.#copyOpen() : (this.#closed - 1) * width;
-    const before = new Float64Array(width);
-    const after = new Float64Array(width);
+    const before: Float64Array[] = [];
+    const after: Float64Array[] = [];
     let time = stretches[TIME];
     let newerTime = now;
     let newer = 0;
     for (let at = newest; at >= 0; at -= width) {
       const count = stretches[at + COUNT];
       const isAfter = newer + count <= age * (1 - MARGIN) || at === newest;
-      const isBefore = newer >= age * (1 + MARGIN) && newer < age * BEFORE_PER_AFTER || at === 0 && before[COUNT] === 0;
-      if (isAfter) merge(after, 0, stretches, at, width);
-      if (isBefore) merge(before, 0, stretches, at, width);
+      const isBefore = newer >= age * (1 + MARGIN) && newer < age * BEFORE_PER_AFTER || at === 0 && before.length === 0;
+      if (isAfter) after.push(stretches.subarray(at, at + width));
+      if (isBefore) before.push(stretches.subarray(at, at + width));
       if (newer < age && age <= newer + count) {
         const intervals = at === newest ? Math.max(count - 1, 1) : count;
         time = stretches[at + TIME] + (newerTime - stretches[at + TIME]) * (newer + count - age) / intervals;
@@ -136,22 +133,4 @@ export class Ledger {
     // For these few numbers, a loop is quicker than the call to copyWithin.
     for (const end = --this.#closed * width; at < end; at++) stretches[at] = stretches[at + width];
   }
-}
-
-/** Pools a stretch into another, which keeps its own time. */
-function merge(target: Float64Array, to: number, source: Float64Array, from: number, width: number): void {
-  const had = target[to + COUNT];
-  const share = source[from + COUNT] / (target[to + COUNT] += source[from + COUNT]);
-  for (let i = FIELDS; i < width; i += 2) {
-    const gap = source[from + i] - target[to + i];
-    target[to + i] += gap * share;
-    target[to + i + 1] += source[from + i + 1] + gap * gap * had * share;
-  }
-}
-
-function levelsOf(stretch: Float64Array): FieldLevels[] {
-  return Array.from({ length: (stretch.length - FIELDS) / 2 }, (_, field) => ({
-    mean: stretch[FIELDS + 2 * field],
-    rms: Math.sqrt(stretch[FIELDS + 2 * field + 1] / stretch[COUNT]),
-  }));
 }

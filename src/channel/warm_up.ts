@@ -4,6 +4,10 @@ import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 export const WARM_UP_SAMPLES = 100;
 /** Readings at each end that are pulled in, so that a few spikes do not set the scale. */
 const OUTLYING = 2;
+/** The end of the warm-up, by when a sensor has settled. */
+const SETTLED_SAMPLES = 40;
+/** A spread this many times that of the middle half, or of the end, comes from a start-up glitch or from handling. */
+const DISTURBED = 5;
 
 /** What the warm-up tells about one field. */
 export interface FieldScale {
@@ -33,7 +37,7 @@ export class WarmUp {
     }
     if (++this.count < WARM_UP_SAMPLES) return undefined;
     this.count = 0;
-    return Array.from({ length: this.#dimension }, (_, field) => scaleOf(this.#column(field, WARM_UP_SAMPLES).sort()));
+    return Array.from({ length: this.#dimension }, (_, field) => scaleOf(this.#column(field, WARM_UP_SAMPLES)));
   }
 
   save(state: StateWriter): void {
@@ -51,8 +55,8 @@ export class WarmUp {
   }
 }
 
-function scaleOf(sorted: Float64Array): FieldScale {
-  const kept = sorted.map((value) => Math.min(Math.max(value, sorted[OUTLYING]), sorted[sorted.length - 1 - OUTLYING]));
+function scaleOf(readings: Float64Array): FieldScale {
+  const sorted = readings.toSorted();
   let resolution = Infinity;
   for (let i = 1; i < sorted.length; i++) {
     if (sorted[i] > sorted[i - 1]) resolution = Math.min(resolution, sorted[i] - sorted[i - 1]);
@@ -62,8 +66,18 @@ function scaleOf(sorted: Float64Array): FieldScale {
     const tiny = Math.max(Math.abs(sorted[0]), 1e-3) * Math.PI * 1e-10;
     return { spread: tiny, resolution: tiny, constant: true };
   }
-  const mean = kept.reduce((sum, value) => sum + value) / kept.length;
-  const deviation = Math.hypot(...kept.map((value) => value - mean)) / Math.sqrt(kept.length - 1);
+  const whole = deviationOf(sorted);
+  // The quartiles of normal noise lie 1.35 standard deviations apart.
+  const middle = (sorted[0.75 * sorted.length] - sorted[0.25 * sorted.length]) / 1.35;
+  const calmest = Math.min(middle || whole, deviationOf(readings.slice(-SETTLED_SAMPLES).sort()) || whole);
+  const deviation = whole > DISTURBED * calmest ? calmest : whole;
   // A coarse sensor's noise hides inside one step, and a wandering bias alone moves it between two readings.
   return { spread: Math.max(deviation, resolution / 2), resolution, constant: false };
+}
+
+function deviationOf(sorted: Float64Array): number {
+  const [least, most] = [sorted[OUTLYING], sorted[sorted.length - 1 - OUTLYING]];
+  const kept = sorted.map((value) => Math.min(Math.max(value, least), most) - least);
+  const mean = kept.reduce((sum, value) => sum + value) / kept.length;
+  return Math.hypot(...kept.map((value) => value - mean)) / Math.sqrt(kept.length - 1);
 }

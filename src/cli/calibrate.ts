@@ -3,6 +3,7 @@ import { FEWEST_BLOCKS } from "../calibration/dependence.ts";
 import { excerpt, printable } from "../common/excerpt.ts";
 import { formatCount, formatDuration } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
+import { isCapture } from "../recording/capture.ts";
 import { LineSource } from "../recording/line_source.ts";
 import { openAsChannel } from "../replay/table_channel.ts";
 import type { Command } from "./command.ts";
@@ -27,10 +28,9 @@ export const command: Command = {
   run(args): void {
     const choice = recordingChoice(args);
     using source = new LineSource(args.operand);
+    if (isCapture(source, [])) throw new InputError(`${source.name} holds MQTT messages, and calibrate reads only CSV`);
     const { table, options: { fields, detector } } = openAsChannel(source, choice);
-    const { rows, firstTime, lastTime } = table.load(Math.floor(MOST_VALUES / fields.length));
-    const rateHz = choice.rateHz ??
-      (lastTime > firstTime ? 1000 * (table.rows + table.skipped - 1) / (lastTime - firstTime) : undefined);
+    const { rows, rateHz } = table.load(Math.floor(MOST_VALUES / fields.length));
     const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
     const note = (text: string): void => console.error("%s", printable(text));
     note(`${table.describeColumns()} ${table.describeRows()}`);
@@ -43,7 +43,9 @@ export const command: Command = {
       onProgress: (share) => progress.show(share),
     });
     progress.clear();
-    const span = `${formatCount(runLength)} samples${rateHz ? ` (${formatDuration(runLength / rateHz)})` : ""}`;
+    const span = `${formatCount(runLength)} samples${
+      rateHz ? ` (${formatDuration(runLength / rateHz)} at ${Number(rateHz.toPrecision(3))} Hz)` : ""
+    }`;
     note(
       `For at least ${span} between false alarms, the threshold is ${result.threshold}. Theorem 2's is ${
         result.theorem2.toFixed(2)
@@ -64,7 +66,9 @@ function samplesIn(span: string, rateHz: number | undefined): number {
       `--run-length must be a number of samples, or a time such as 90min, 12h, 30d or 1y, got ${excerpt(span)}`,
     );
   }
-  if (unit && !rateHz) throw new InputError("--run-length is a time, but the recording has no times. Give --rate.");
+  if (unit && !rateHz) {
+    throw new InputError("--run-length is a time, but the recording does not tell its rate. Give --rate.");
+  }
   return Math.ceil(Number(number) * (unit ? SECONDS_IN[unit] * rateHz! : 1));
 }
 

@@ -10,6 +10,7 @@ export function isCapture({ head }: LineSource, filters: string[]): boolean {
   const lines = head.filter((line) => line.trim() !== "").slice(0, 200);
   const isMessage = (line: string): boolean =>
     /^[^\s,;"]*[a-z][^\t,;"]* [{[](?:["{[\d-]|\s*$)/i.test(line) ||
+    /^[a-z$][^\s,;"]*\/[^\s,;"]* /i.test(line) ||
     /^[^\s,;"]*[a-z][^\s,;"]* /i.test(line) && topicLength(line, filters) > 0;
   // One such line alone may be a title or a header. A number or a date may hold a letter too.
   return lines.filter((line) => !/^[+-]?[\d.][^/\s]* /.test(line) && isMessage(line)).length >=

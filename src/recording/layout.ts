@@ -2,16 +2,21 @@ import { excerpt } from "../common/excerpt.ts";
 import { meansNoReading } from "../common/numbers.ts";
 import { type Delimiter, splitCells } from "./cells.ts";
 import { looksLikeDate, looksLikeTimeOfDay } from "./dates.ts";
+import { findHeader } from "./header.ts";
 import type { LineSource } from "./line_source.ts";
+import { labelsIn, undecorated } from "./serial_log.ts";
 import { isNumber } from "./spelling.ts";
 
 /** In order of preference, for when several fit alike. */
 const DELIMITERS: Delimiter[] = ["\t", ";", "|", ",", " "];
-const UNIT = /^(?:[([].*[)\]]|-|%|[mµunk]?[gsvam]|sec|m\/s.*|mm\/s|deg.*|°.*|rad.*|hz|rpm|counts?|lsb)$/i;
+/** A preamble may hold a small table of its own, with up to this many rows. */
+const MOST_PREAMBLE_ROWS = 20;
 
 /** How a table is laid out, as told from its first lines. */
 export interface Layout {
   delimiter: Delimiter;
+  /** Whether its lines need to be `undecorated`. */
+  isSerialLog?: boolean;
   /** The header's cells, if there is one. */
   header: string[] | undefined;
   width: number;
@@ -27,7 +32,7 @@ export interface Row {
 }
 
 export function isComment(line: string): boolean {
-  return /^\s*(?:#(?!N\/A|[A-Z/0]+[!?])|\/\/)/.test(line);
+  return /^\s*(?:#(?!N\/A|[A-Z/0]+[!?])|\/\/|;[a-z][^;]*$)/i.test(line);
 }
 
 /** Finds the delimiter, the header and the start of the data. */
@@ -35,16 +40,19 @@ export function findLayout(source: LineSource): Layout {
   const declared = DELIMITERS.find((delimiter) =>
     source.head[0].replaceAll('"', "").toLowerCase() === `sep=${delimiter}`
   );
-  const candidates = (declared ? [declared] : DELIMITERS).flatMap((delimiter) =>
-    tryDelimiter(source.head, delimiter) ?? []
-  );
+  const late = source.head.slice(source.head.length >> 1).filter((line) => line.trim() !== "");
+  const isSerialLog = late.filter((line) => undecorated(line) !== line).length * 2 > late.length;
+  const head = isSerialLog ? source.head.map(undecorated) : source.head;
+  const candidates = (declared ? [declared] : DELIMITERS).flatMap((delimiter) => tryDelimiter(head, delimiter) ?? []);
   const [best] = candidates.sort((first, second) => second.fit - first.fit);
   if (!best) {
     const last = source.head.findLastIndex((line) => line.trim() !== "");
     throw source.errorAt(last + 1, `expected rows of numbers by here, got ${excerpt(source.head[last])}`);
   }
-  const { layout } = best;
+  const layout = { ...best.layout, isSerialLog };
   const first = source.head[layout.firstLine - 1];
+  const labels = isSerialLog ? labelsIn(source.head[layout.rows.at(-1)!.line - 1]) : [];
+  if (labels.length === layout.width) layout.header = labels;
   if (
     layout.delimiter === "," && !layout.header && layout.rows.every(({ cells }) => /^-?\d+,\d+$/.test(cells.join()))
   ) {
@@ -55,6 +63,8 @@ export function findLayout(source: LineSource): Layout {
   }
   const named = layout.header?.length ?? layout.width;
   if (layout.delimiter === "," && layout.width > named) {
+    // Beside decimal points, a short line above the numbers is only a banner.
+    if (first.includes(".")) return { ...layout, header: undefined };
     const problem = `it has ${layout.width} cells, but the header has ${named}`;
     throw source.errorAt(
       layout.firstLine,
@@ -82,8 +92,13 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
     (_, at) => model.filter(({ cells }) => isValue(cells[at])).length * 2 >= model.length,
   );
   const fits = (cell: string | undefined): boolean => cell === undefined || isValue(cell) || meansNoReading(cell);
-  const first = numeric.find(({ cells }) =>
-    cells.length * 2 > width && holdsValues.every((holds, at) => !holds || fits(cells[at]))
+  const namesColumns = ({ text, cells }: typeof lines[0]): boolean =>
+    width > 1 && cells.length === width && !isComment(text) && !cells.some(fits) &&
+    lines.find((other) => other.text === text)!.cells === cells;
+  const early = lines.filter(({ line }) => line < numeric[Math.min(MOST_PREAMBLE_ROWS, numeric.length >> 1)].line);
+  const afterLine = early.findLast(namesColumns)?.line ?? 0;
+  const first = numeric.find(({ line, cells }) =>
+    line > afterLine && cells.length * 2 > width && holdsValues.every((holds, at) => !holds || fits(cells[at]))
   );
   if (!first) return undefined;
 
@@ -97,36 +112,6 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   const understood = model.reduce((count, { cells }) => count + cells.filter(fits).length, 0) /
     (typical.length * width);
   // Spaces inside text columns also part a line, and into more numbers, so a header that agrees counts for more.
-  const fit = (understood + (header?.length === width ? 1 : 0)) * rows.length;
+  const fit = understood * (header?.length === width ? 2 : 1) * rows.length;
   return { layout: { delimiter, header, width, firstLine, rows }, fit };
-}
-
-/** The last line above the data that could name its columns. Titles and notes have other widths. */
-function findHeader(above: string[], delimiter: Delimiter, width: number): string[] | undefined {
-  const rows = above.filter((text) => !/^"?sep=/i.test(text)).slice(-20).map((text) => {
-    const uncommented = text.replace(/^\s*(?:#|\/\/)\s*(?=[^\s,;|])/, "");
-    return { cells: headerCells(uncommented, delimiter, width), isComment: uncommented !== text };
-  });
-  const fitting = rows.filter(({ cells }) => cells.length >= width && !cells.every(isNumber));
-  const uncommented = fitting.filter(({ isComment }) => !isComment);
-  const [last, previous] =
-    (uncommented.length > 0 || width === 1 ? uncommented : fitting.filter(({ cells }) => cells.length === width))
-      .map(({ cells }) => cells).reverse();
-  if (previous?.length === width && width > 1 && last.every((cell) => cell === "" || UNIT.test(cell))) {
-    return previous.map((name, at) => last[at] ? `${name} (${last[at].replace(/^[([]|[)\]]$/g, "")})` : name);
-  }
-  if (last) return delimiter === " " && last.length !== width ? undefined : last;
-  // Too few names for the cells is how decimal commas show in a comma-separated file.
-  const short = rows.at(-1);
-  return delimiter === "," && short && !short.isComment && short.cells.length > 1 ? short.cells : undefined;
-}
-
-function headerCells(text: string, delimiter: Delimiter, width: number): string[] {
-  const cells = splitCells(text, delimiter);
-  if (delimiter !== " ") return cells;
-  if (width === 1) return /[,;\t|]/.test(text) ? [] : [cells.length === 1 ? cells[0] : text.trim()];
-  if (cells.length === width) return cells;
-  // Names with spaces in them can still be told apart by wider gaps, or by their units.
-  const attempts = [/\s{2,}|\t/, /(?<=[)\]])\s+/, /\s+(?![([])/].map((gap) => text.trim().split(gap));
-  return attempts.find((attempt) => attempt.length === width) ?? cells;
 }

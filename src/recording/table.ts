@@ -7,6 +7,7 @@ import { chooseClock, type Clock } from "./clock.ts";
 import { type Column, describeColumns, findColumn, noSuchColumn } from "./columns.ts";
 import { findLayout, isComment, type Layout } from "./layout.ts";
 import type { LineSource } from "./line_source.ts";
+import { undecorated } from "./serial_log.ts";
 import { type DecimalMark, markOf, readNumber } from "./spelling.ts";
 
 export interface TableOptions {
@@ -64,7 +65,7 @@ export class Table {
     const values = new Float64Array(this.#chosen.length);
     this.#source.forEach((text, line) => {
       if (line < this.#layout.firstLine) return true;
-      const cells = splitCells(text, this.#layout.delimiter);
+      const cells = splitCells(this.#layout.isSerialLog ? undecorated(text) : text, this.#layout.delimiter);
       if (cells.length === 0) return true;
       const problem = this.#readRow(cells, values, line);
       if (problem === undefined) return visit(values, this.#clock.read(cells, this.rows++ + this.skipped));
@@ -74,8 +75,8 @@ export class Table {
     if (this.rows === 0) throw new InputError(`${this.#source.name} has no usable row. ${this.describeRows()}`);
   }
 
-  /** Reads up to `most` rows into memory, with the times of the first and the last. */
-  load(most: number): { rows: Float64Array; firstTime: number; lastTime: number } {
+  /** Reads up to `most` rows into memory, with their rate if the times tell it for certain. */
+  load(most: number): { rows: Float64Array; rateHz: number | undefined } {
     let rows = new Float64Array(1024 * this.fields.length);
     let [firstTime, lastTime] = [NaN, NaN];
     this.forEach((values, time) => {
@@ -85,7 +86,9 @@ export class Table {
       lastTime = time;
       return this.rows < most;
     });
-    return { rows: rows.slice(0, this.rows * this.fields.length), firstTime, lastTime };
+    const isKnown = lastTime > firstTime && !this.#clock.unitIsGuessed;
+    const rateHz = isKnown ? 1000 * (this.rows + this.skipped - 1) / (lastTime - firstTime) : undefined;
+    return { rows: rows.slice(0, this.rows * this.fields.length), rateHz };
   }
 
   /** Says what is wrong with the row, if anything. */
@@ -107,8 +110,9 @@ export class Table {
 
   /** Undefined while the file shows whole numbers only. */
   #findMark(): DecimalMark | undefined {
-    const marks = new Set(this.#layout.rows.flatMap(({ cells }) => cells.slice(0, 64).map(markOf)));
-    return marks.has(",") ? "," : marks.has(".") ? "." : undefined;
+    const marks = this.#layout.rows.flatMap(({ cells }) => cells.slice(0, 64).map(markOf));
+    const [points, commas] = [".", ","].map((wanted) => marks.filter((mark) => mark === wanted).length);
+    return commas > points ? "," : points > 0 ? "." : undefined;
   }
 
   #markAt(cell: string, line: number): DecimalMark | undefined {
@@ -128,6 +132,14 @@ export class Table {
   #choose({ columns, fields }: TableOptions): Column[] {
     const file = this.#source.name;
     const values = this.#all.filter(({ kind }) => kind === "value");
+    const wrapped = columns || fields ? undefined : this.#all.find(holdsWrappedNumbers);
+    if (wrapped) {
+      const problem = `${excerpt(wrapped.name)} has text around its numbers, as in ${excerpt(wrapped.cells[0])}`;
+      throw this.#source.errorAt(
+        this.#layout.firstLine,
+        `${problem}. Remove it, or choose other columns with --columns.`,
+      );
+    }
     const byPosition = !columns && (!this.#layout.header || fields?.length === 1) && fields?.length === values.length;
     const chosen = byPosition ? values : (columns ?? fields)?.map((name) => {
       const column = findColumn(this.#all, name);
@@ -146,4 +158,10 @@ export class Table {
     }
     return chosen;
   }
+}
+
+/** Leaving such a column out as text would lose a measurement with hardly a word. */
+function holdsWrappedNumbers({ kind, cells }: Column): boolean {
+  const decimals = cells.flatMap((cell) => /^[^\d]{0,12}(\d+[.,]\d+)\D{0,12}(?:\^?2)?$/.exec(cell)?.[1] ?? []);
+  return kind === "text" && decimals.length * 2 > cells.length && new Set(decimals).size > 5;
 }

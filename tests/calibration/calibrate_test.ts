@@ -18,7 +18,7 @@ Deno.test("it prints a config that replay takes, and that finds a change sooner 
     input: csvOf(noise(1, [20_000])),
   });
   strictEqual(code, 0);
-  match(stderr, /72,000 samples \(2 h\)/);
+  match(stderr, /72,000 samples \(2 h at 10 Hz\)/);
   doesNotMatch(stderr, /Warning/);
   const samples = noise(2, [3000], [1000, 1, 2]);
   const replayed = await judder(["replay", "-", "--json", "--config", folder.write("config.json", stdout)], {

@@ -148,3 +148,17 @@ Deno.test("with reference data there is no warm-up, and a machine that is bad fr
   match(alarm.summary, /^Vibration rose (9|10)\.\d dB/);
   deepStrictEqual(alarmsOf(noise(2, [3000]), { reference }), []);
 });
+
+Deno.test("start-up glitches and handling during the warm-up do not blind the level view", () => {
+  const starts = [Array(5).fill([0, 0, 0]), noise(2, [50, 2000, 16_384])];
+  for (const start of starts) {
+    within(onlyAlarm([...start, ...noise(1, [3000, 40, 16_384], [1000, 40, 16_000])]).sample, 3000, 3400);
+  }
+});
+
+Deno.test("a single shock before a change does not turn its summary round", () => {
+  const samples = noise(1, [1500], [1500]).map(([x, y, z], at) => [at < 1500 ? x : 4 * x, y, z]);
+  for (const shock of [[500, 0, 0], [0, 1600, 0]]) {
+    match(onlyAlarm(samples.with(900, shock)).summary, /^Vibration rose 1[123]\.\d dB on x/);
+  }
+});

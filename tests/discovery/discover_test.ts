@@ -131,3 +131,24 @@ brokerTest("it leaves a running agent connected, and says when it heard nothing 
   const refused = await judder(["discover", "--url", broker.url]);
   deepStrictEqual([refused.code, /is the broker running/.test(refused.stderr)], [1, true]);
 });
+
+Deno.test("clocks, counters and other sensors are left out, and devices on one topic are told apart", () => {
+  const settingsFor = (payloadAt, topic = "t") =>
+    proposalFor(STEADY.slice(0, 8).map((row, at) => ({ topic, payload: payloadAt(row, at) }))).map((
+      { topic: _, ...settings },
+    ) => settings);
+  const json = (make) => (row, at) => JSON.stringify(make(row, at));
+  for (
+    const [payloadAt, settings] of [
+      [(row, at) => `${5000 + 10 * at},${row}`, { fields: { x: "[1]", y: "[2]", z: "[3]" } }],
+      [([x, y]) => `1772612120,${x},${y}`, { fields: ["[1]", "[2]"] }],
+      [json(([v], at) => ({ msg: at, v })), { fields: ["v"] }],
+      [json((acc) => ({ acc, gyro: acc, quat: [...acc, 1] })), { fields: ["acc[0]", "acc[1]", "acc[2]"] }],
+      [json(([x, y, z]) => ({ AcX: x, AcY: y, AcZ: z, GyX: x })), { fields: ["AcX", "AcY", "AcZ"] }],
+      [json(([sensor, temp]) => ({ sensor, temp })), { fields: ["sensor", "temp"] }],
+      [json(([v], at) => ({ id: `m${at % 2}`, v })), { device: "id", fields: ["v"] }],
+      [json(([x, y]) => [{ name: "x", value: x }, { name: "y", value: y }]), { device: "name", fields: ["value"] }],
+    ]
+  ) deepStrictEqual(settingsFor(payloadAt), [settings]);
+  deepStrictEqual(settingsFor(() => "12.5", "pump/sensor/uptime/state"), []);
+});

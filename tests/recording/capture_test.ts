@@ -40,6 +40,9 @@ Deno.test("a table is not taken for a capture, whatever the filters", () => {
       ["t [s],x [g]\n1,2\n", false],
     ]
   ) {
-    deepStrictEqual(withSource(text, (source) => isCapture(source, ["#"])), expected, text);
+    deepStrictEqual(withSource(text, (source) => [isCapture(source, ["#"]), isCapture(source, [])]), [
+      expected,
+      expected,
+    ], text);
   }
 });

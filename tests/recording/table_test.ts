@@ -52,6 +52,21 @@ for (
     "a counter that wraps": file("Seq,x,y,z", (row, at) => `${at % 256},${row}`),
     "a time column in another language": file("x,y,z,Aika", (row, at) => `${row},${at * 0.005}`),
     "a text column": file("x,y,z,note", (row) => `${row},"speed 2, ""low"""`),
+    "the Arduino IDE's times": file(undefined, (row) => `08:15:20.010 -> ${row}`),
+    "labels on the numbers": file("MPU6050 Found, starting", ([x, y, z]) => `X: ${x}, Y: ${y}, Z: ${z}`),
+    "a banner": file("MPU6050 Found, starting", String),
+    "tuples": file(undefined, (row) => `(${row.join(", ")})`),
+    "closing semicolons": file("x,y,z", (row) => `${row};`),
+    "a table in its preamble": `Rate,Range,Bits\n100,16,12\n\n${plain}`,
+    "a logger's commented header": file(";Title, logger\n;Headers, time,Ax,Ay,Az", (row, at) => `${at / 50},${row}`),
+    "a clock that jitters, last and unnamed": file(undefined, (row, at) => `${row},${10 * at + at % 2}`),
+    "calendar columns": file(
+      "year,month,day,hour,minute,second,x,y,z",
+      (row, at) => `2026,3,4,8,${at / 60 | 0},${at % 60},${row}`,
+    ),
+    "its newest row first": file(undefined, (row, at) => `${1_772_612_120 - at},${row}`),
+    "a marker that is nearly always empty": file("x,y,z,marker", (row, at) => `${row},${at === 7 ? 1 : ""}`),
+    "one decimal comma in a note": file("x,y,z,note", (row, at) => `${row},${at === 7 ? '"1,5"' : "ok"}`),
     "accountants' minus": file("x,y,z", (row) => row.map((value) => value < 0 ? `(${-value})` : value).join()),
   })
 ) {
@@ -73,6 +88,8 @@ Deno.test("times may be seconds, an epoch or dates, and are never watched", () =
   for (
     const [header, timeOf, second] of [
       ["Time (s)", (at) => at / 4, 250],
+      ["Time (min)", (at) => at, 60_000],
+      ["Time_X", (at) => at / 2, 500],
       ["t_ms", (at) => 5 * at, 5],
       ["TIMESTAMP", (at) => START / 1000 + at, START + 1000],
       ["when", (at) => (START + at) * 1e6, START + 1],
@@ -96,6 +113,8 @@ Deno.test("a time column that is sometimes whole is not taken for a decimal comm
 
 Deno.test("a temperature named t, or an axis that climbs, is watched", () => {
   deepStrictEqual(read(file("x,t", ([t], at) => `${at},${t}`)).table.fields, ["x", "t"]);
+  const names = ["velocity mm/sec", "cycle_time", "Id"];
+  deepStrictEqual(read(file(`temp,${names}`, (row, at) => `${20 + at / 100},${row}`)).table.fields, ["temp", ...names]);
 });
 
 Deno.test("one column with decimal commas, and thousands marks, are read", () => {
@@ -128,6 +147,7 @@ Deno.test("what is ambiguous or unreadable gets a message with the cause and the
       ["0,5\n1,25\n", /line 1: "0,5" could be two columns, or one with a decimal comma/],
       ["x,y\n0,5,1,25\n0,7,1,5\n", /line 2: it has 4 cells, but the header has 2/],
       ["a\tb\n1\t2\n1,234\t2\n", /line 3: the comma in "1,234" could mark decimals or thousands/],
+      [file("x,y", ([x, y]) => `${x},${y} m/s^2`), /line 2: "y" has text around its numbers/],
       ["x,y,z\n", /line 1: expected rows of numbers/],
       ["\n", /is empty/],
       ["PK\x03\x04", /Save it as CSV/],
