@@ -1,5 +1,4 @@
 import { excerpt } from "../common/excerpt.ts";
-import { counted } from "../common/format.ts";
 import { messageOf } from "../common/input_error.ts";
 import { createLog, type Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
@@ -9,14 +8,12 @@ import { finishesWithin } from "../common/waiting.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import { Link } from "../mqtt/link.ts";
-import { type Entry, Outbox } from "../storage/outbox.ts";
 import { StateFolder } from "../storage/state_folder.ts";
 import type { AgentReport } from "../web/report.ts";
 import type { WebServer } from "../web/server.ts";
 import { Announcer } from "./announcer.ts";
 import { Baselines } from "./baselines.ts";
-import { Courier } from "./courier.ts";
-import type { AlarmEvent } from "./events.ts";
+import { Dispatcher } from "./dispatcher.ts";
 import { HomeAssistant } from "./home_assistant.ts";
 import { Roster } from "./roster.ts";
 import { defaultAgentId, OwnTopics } from "./topics.ts";
@@ -42,9 +39,8 @@ export class Agent implements AsyncDisposable {
   readonly #homeAssistant: HomeAssistant | undefined;
   readonly #roster: Roster;
   readonly #folder: StateFolder | undefined;
-  readonly #outbox: Outbox;
+  readonly #dispatcher: Dispatcher;
   readonly #baselines: Baselines | undefined;
-  readonly #courier: Courier;
   readonly #announcer: Announcer;
   #link: Link | undefined;
   #server: WebServer | undefined;
@@ -52,7 +48,6 @@ export class Agent implements AsyncDisposable {
   #tickedAt = 0;
   #ticksListening = 0;
   #messages = 0;
-  #lostEvents = 0;
   #stopping: Promise<void> | undefined;
 
   /**
@@ -84,7 +79,7 @@ export class Agent implements AsyncDisposable {
     this.#announcer = new Announcer(this.#topics, this.#homeAssistant);
     this.#roster = new Roster(config, {
       log,
-      raise: (event) => this.#raise(event),
+      raise: (event) => this.#dispatcher.raise(event),
       onEvicted: (channel) => {
         this.#baselines?.discard(channel);
         this.#announcer.retire(channel.name);
@@ -96,12 +91,14 @@ export class Agent implements AsyncDisposable {
         "warn",
         "There is no stateDir, so baselines and unsent alarms are kept in memory, and a restart forgets them",
       );}
-    this.#outbox = new Outbox(this.#folder, config.limits.outboxEvents, (entry) => this.#countLoss(entry));
-    if (this.#outbox.entries.size > 0) {
-      log("info", `The outbox holds ${counted(this.#outbox.entries.size, "event")} to send`);
-    }
-    this.#courier = new Courier(this.#outbox, this.#topics, log);
-    this.#baselines = this.#folder && new Baselines(this.#folder, this.#roster, this.#outbox, log);
+    this.#dispatcher = new Dispatcher({
+      folder: this.#folder,
+      limit: config.limits.outboxEvents,
+      topics: this.#topics,
+      log,
+      onLost: (name) => this.#roster.countLoss(name),
+    });
+    this.#baselines = this.#folder && new Baselines(this.#folder, this.#roster, this.#dispatcher.outbox, log);
     this.#baselines?.restore().forEach((name) => this.#announcer.retire(name));
   }
 
@@ -147,7 +144,7 @@ export class Agent implements AsyncDisposable {
   #greet(connection: Connection): void {
     this.#publishStatus(this.#stopping ? "offline" : "online");
     this.#roster.channels.forEach((channel) => channel.restartWait());
-    this.#courier.connect(connection);
+    this.#dispatcher.courier.connect(connection);
     this.#announcer.startOver();
   }
 
@@ -168,27 +165,6 @@ export class Agent implements AsyncDisposable {
     }
   }
 
-  #raise(event: AlarmEvent): void {
-    const { id, channel, summary } = event;
-    // Logged only once it is on disk, so that the log never promises an alarm that a power cut could lose.
-    this.#outbox.add(event).then(() => {
-      this.#log(event.event === "resumed" ? "info" : "warn", `Alarm raised on ${excerpt(channel, 200)}: ${summary}`, {
-        channel,
-        event: event.event,
-        id,
-      });
-      this.#courier.send();
-    });
-  }
-
-  #countLoss({ channel }: Entry): void {
-    const watched = this.#roster.channels.get(channel);
-    if (watched) watched.lostEvents++;
-    this.#quietLog("error", "The outbox is full, so its oldest events are being lost. Raise limits.outboxEvents", {
-      lost: ++this.#lostEvents,
-    });
-  }
-
   #tick(): void {
     // A process that was frozen has not been listening.
     const seconds = Math.min(performance.now() - this.#tickedAt, 5 * TICK_MS) / 1000;
@@ -196,8 +172,8 @@ export class Agent implements AsyncDisposable {
     this.#baselines?.saveDue();
     const connection = this.#link!.connection;
     if (!connection) return;
-    if (this.#roster.tick(seconds, connection.heard)) connection.ping();
-    this.#courier.send();
+    if (this.#roster.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
+    this.#dispatcher.courier.send();
     this.#announcer.send(connection, this.#roster.channels.values());
     if (++this.#ticksListening % TICKS_BETWEEN_SUMMARIES === 0) this.#roster.rejections.summarise();
     if (this.#ticksListening !== TICKS_BEFORE_DOUBTING_A_FILTER) return;
@@ -232,13 +208,13 @@ export class Agent implements AsyncDisposable {
       connected: this.#link!.connection !== undefined,
       linkProblem: this.#link!.problem,
       diskProblem: this.#folder?.problem,
-      deliveryProblem: this.#courier.problem,
+      deliveryProblem: this.#dispatcher.courier.problem,
       filters: this.#filters(),
       messages: this.#messages,
       rejected: this.#roster.rejections.counts,
       rejectionExamples: this.#roster.rejections.examples,
-      waitingEvents: this.#outbox.entries.size,
-      lostEvents: this.#lostEvents,
+      waitingEvents: this.#dispatcher.outbox.entries.size,
+      lostEvents: this.#dispatcher.lost,
       stateBytesWritten: this.#folder?.bytesWritten ?? 0,
       channels: [...this.#roster.channels.values()],
     };
@@ -248,23 +224,18 @@ export class Agent implements AsyncDisposable {
     clearInterval(this.#timer);
     this.#roster.backlog.flush();
     await this.#server?.close();
-    await this.#outbox.settled();
+    await this.#dispatcher.outbox.settled();
     await this.#baselines?.saveAll();
-    await finishesWithin(PARTING_MS, this.#courier.drained());
+    await finishesWithin(PARTING_MS, this.#dispatcher.courier.drained());
     if (this.#link?.connection) this.#announcer.send(this.#link.connection, this.#roster.channels.values(), true);
     await finishesWithin(PARTING_MS, this.#publishStatus("offline"));
     await this.#link?.stop();
-    await this.#outbox.settled();
+    await this.#dispatcher.outbox.settled();
     this.#folder?.[Symbol.dispose]();
     this.#roster.rejections.summarise();
     this.#roster.channels.forEach(({ channel }) => channel[Symbol.dispose]());
-    const unsent = [...this.#outbox.entries];
-    const lost = unsent.filter(({ stored }) => !stored).length;
-    if (lost > 0) this.#log("error", `Stopped, and lost ${counted(lost, "unsent event")} that no stateDir holds`);
-    else {this.#log(
-        "info",
-        unsent.length > 0 ? `Stopped, with ${counted(unsent.length, "event")} to send at the next start` : "Stopped",
-      );}
+    this.#dispatcher.logUnsent();
+    this.#log("info", "Stopped");
   }
 }
 

@@ -4,10 +4,11 @@ import { counted } from "../common/format.ts";
 import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import type { Source } from "../routing/names.ts";
+import type { Sensor } from "../routing/router.ts";
 import type { Outbox } from "../storage/outbox.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
 import { fingerprintOf } from "./fingerprint.ts";
-import type { Roster } from "./roster.ts";
+import type { Inlet, Roster } from "./roster.ts";
 import { type Progress, SavePlan } from "./save_plan.ts";
 import type { ChannelHistory, WatchedChannel } from "./watched_channel.ts";
 
@@ -85,7 +86,12 @@ export class Baselines {
           ? `The settings of channel ${shown} have changed, so it starts afresh`
           : `Channel ${shown} is no longer in the config, so its baseline is dropped`,
       );
-      return void this.#queue(() => this.#folder.remove("channels", file));
+      this.#queue(() => this.#folder.remove("channels", file));
+      // Under its old name it carries on as a channel, so that nothing that follows it at the broker sees it vanish.
+      const heir = takers.find((rule) => rule.nameFor(source) === stored.wantedName);
+      const openAfresh = (sensor: Sensor): Inlet => this.#roster.inletOf(this.#roster.open(sensor));
+      if (heir && !this.#roster.isFull) router.adopt(heir, source, stored.name, openAfresh);
+      return;
     }
     if (this.#roster.isFull) {
       return this.#log("warn", `Channel ${shown} is not restored: there is no room under limits.channels`);
@@ -105,7 +111,7 @@ export class Baselines {
   }
 
   async #save(isWanted: (plan: SavePlan, progress: Progress) => boolean): Promise<void> {
-    if (this.#folder.problem) await this.#outbox.storeStragglers();
+    await this.#outbox.storeStragglers();
     for (const channel of this.#roster.channels.values()) {
       if (!this.#plans.has(channel)) {
         this.#plans.set(channel, new SavePlan({ samples: 0, events: 0, baseline: 0 }, seconds()));
@@ -113,8 +119,8 @@ export class Baselines {
       const plan = this.#plans.get(channel)!;
       const progress = progressOf(channel);
       if (!isWanted(plan, progress)) continue;
-      if (!await this.#write(channel)) break;
-      plan.saved(progress, seconds());
+      if (await this.#write(channel)) plan.saved(progress, seconds());
+      else if (!this.#outbox.hasUnstored(channel.name)) break;
     }
     if (this.#folder.problem) this.#retryAt = seconds() + RETRY_SECONDS;
   }
@@ -132,7 +138,7 @@ export class Baselines {
     const numbers = channel.channel.snapshot();
     // A baseline from after an alarm must not reach the disk before the alarm does, or a power cut would lose both.
     await this.#outbox.settled();
-    return this.#folder.write("channels", this.#fileOf(channel), { facts, numbers });
+    return !this.#outbox.hasUnstored(name) && this.#folder.write("channels", this.#fileOf(channel), { facts, numbers });
   }
 
   /** A digest, so that nothing in a topic or payload ever becomes a path. */

@@ -26,6 +26,7 @@ export class Courier {
   readonly #held = new Map<string, { until: number; reason: string }>();
   /** Connections in a row that ended with an event on its way, and none acknowledged. */
   #hangUps = 0;
+  #pausedUntil = 0;
   #onIdle = (): void => {};
 
   constructor(outbox: Outbox, topics: OwnTopics, log: Log) {
@@ -43,7 +44,9 @@ export class Courier {
   connect(connection: Connection): void {
     const [unanswered] = this.#inFlight.keys();
     if (unanswered !== undefined && ++this.#hangUps >= HANG_UPS_THAT_MEAN_NO) {
-      this.#hold(unanswered, HOLD_AFTER_HANG_UPS_MS, "it hangs up each time");
+      // If it hangs up over the next channel's too, all wait. The holds outlast that, so that each channel has its turn.
+      if (this.#hangUps > HANG_UPS_THAT_MEAN_NO) this.#pausedUntil = performance.now() + HOLD_AFTER_HANG_UPS_MS;
+      this.#hold(unanswered, HOLD_AFTER_HANG_UPS_MS * Math.min(this.#held.size + 1, 10), "it hangs up each time");
     }
     this.#connection = connection;
     this.#inFlight = new Map();
@@ -54,8 +57,8 @@ export class Courier {
   /** Sends what may be sent now. */
   send(): void {
     const connection = this.#connection;
-    if (!connection?.isOpen) return;
     const now = performance.now();
+    if (!connection?.isOpen || now < this.#pausedUntil) return;
     if (this.#inFlight.values().some(({ sentAt }) => now - sentAt > LONGEST_WAIT_MS)) return connection.abort();
     // One at a time shows which event it is that the broker hangs up over.
     const window = this.#hangUps > 0 ? 1 : MOST_IN_FLIGHT;
@@ -91,8 +94,10 @@ export class Courier {
   }
 
   #hold(channel: string, milliseconds: number, cause: string): void {
-    const reason = `The broker refuses an alarm on ${excerpt(this.#topics.alarms(channel), 250)}: ${cause}`;
+    const topic = this.#topics.alarms(channel);
+    const reason = `The broker refuses an alarm on ${excerpt(topic, 250)}: ${cause}`;
     this.#held.set(channel, { until: performance.now() + milliseconds, reason });
-    this.#log("error", `${reason}. It stays in the outbox`);
+    // The topic stays out of the sentence, so that a thousand refused channels make one line.
+    this.#log("error", `The broker refuses an alarm, which stays in the outbox: ${cause}`, { topic });
   }
 }

@@ -24,7 +24,8 @@ export class Pace {
 
   /** The wait before a sensor that has sent this many samples counts as silent. */
   wait(samples: number): number {
-    const isKnown = this.bursts >= 3 || samples >= 100;
+    // Two ticks with a few samples may be one reading and its repeat.
+    const isKnown = this.bursts >= (samples >= 100 ? 2 : 3);
     return Math.max(isKnown ? SHORTEST_WAIT : FIRST_WAIT, GAPS_PER_WAIT * this.longestGap);
   }
 

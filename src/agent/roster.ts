@@ -15,7 +15,7 @@ import { WatchedChannel } from "./watched_channel.ts";
 const IDLE_WHILE_NEW = 10;
 const IDLE_WHEN_ESTABLISHED = 86_400;
 
-type Inlet = SampleQueue<WatchedChannel>;
+export type Inlet = SampleQueue<WatchedChannel>;
 
 export interface RosterHandlers {
   log: Log;
@@ -81,11 +81,20 @@ export class Roster {
     this.router.accept(topic, payload, now, retained);
   }
 
+  countLoss(name: string): void {
+    const channel = this.channels.get(name);
+    if (channel) channel.lostEvents++;
+  }
+
   /** Lets seconds of listening pass. Returns true if the broker should be asked for a sign of life. */
-  tick(seconds: number, heard: number): boolean {
+  tick(seconds: number, heard: number, refusedFilters: readonly string[]): boolean {
     this.backlog.flush();
     let overdue = false;
-    for (const channel of this.channels.values()) overdue = channel.tick(seconds, heard) || overdue;
+    for (const channel of this.channels.values()) {
+      // A sensor that the agent is not allowed to hear is not silent.
+      if (refusedFilters.some((filter) => channel.sensor.rule.filters.includes(filter))) channel.restartWait();
+      overdue = channel.tick(seconds, heard) || overdue;
+    }
     this.#idle = !this.isFull
       ? []
       : this.channels.values().filter(isIdle).toArray().sort((first, second) =>

@@ -44,6 +44,8 @@ export function explainFailure(error: unknown, hadOpened = false): string {
 
 /** Whether this is how a broker that speaks only MQTT 3.1.1 might answer a client that speaks 5. */
 export function mayBeOldBroker(error: unknown): boolean {
+  // Silence is an outage. Trying 3.1.1 after it could settle for that version, which cannot refuse a message.
+  if (/timeout/i.test(messageOf(error))) return false;
   return [undefined, 1, 129, 130, 132, "ECONNRESET", "EPIPE"].includes(codeOf(error));
 }
 

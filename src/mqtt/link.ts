@@ -59,10 +59,14 @@ export class Link {
     this.#running = this.#keepConnected();
   }
 
+  get refusedFilters(): string[] {
+    return [...this.#subscriptions?.refused.keys() ?? []];
+  }
+
   /** Why it is not connected and subscribed, if it is not. */
   get problem(): string | undefined {
     if (!this.connection) return `No connection to ${this.url}: ${this.#failure}`;
-    const refused = [...this.#subscriptions!.refused.keys()];
+    const refused = this.refusedFilters;
     return refused.length > 0
       ? `The broker refuses the filter ${refused.map((filter) => excerpt(filter)).join(", ")}`
       : undefined;

@@ -1,6 +1,6 @@
 import { Channel } from "../channel/channel.ts";
 import type { ChangeAlarm, ChannelOptions, SmallChange } from "../channel/types.ts";
-import { formatCount } from "../common/format.ts";
+import { counted, formatCount } from "../common/format.ts";
 import { Plot } from "./plot.ts";
 
 /** A channel that is fed from a file, with what a replay reports of it at the end. */
@@ -35,7 +35,9 @@ export class ReplayedChannel {
   hint(): string | undefined {
     const { name, samples, smallChange } = this.channel;
     if (this.alarms === 0 && samples < 400) {
-      return `${name} has only ${samples} samples. The warm-up takes 100, and a change needs some 200 on each side.`;
+      return `${name} has only ${
+        counted(samples, "sample")
+      }. The warm-up takes 100, and a change needs some 200 on each side.`;
     }
     if (smallChange) this.#keep(smallChange);
     if (!this.#largest) return undefined;

@@ -103,6 +103,10 @@ export class Router<Target extends Receiver> {
 
   #deliver(route: Route<Target>, batch: Batch, arrival: number): void {
     const { config } = route.rule;
+    if (config.topics && config.device === undefined && batch.count > 1) {
+      batch.note("wrong_length", () => `it holds ${batch.count} values, and "topics" joins one value a message`);
+      batch.count = 0;
+    }
     if (batch.count === 0) route.entry?.join?.add(route.filter, NaN);
     for (let at = 0; at < batch.count; at++) {
       const entry = this.#entryFor(route, config.device === undefined ? undefined : batch.devices[at]);

@@ -66,10 +66,15 @@ export class Outbox {
     return this.#diskWork;
   }
 
+  /** Whether an event of this channel would be lost with the power. */
+  hasUnstored(channel: string): boolean {
+    return this.entries.values().some((entry) => !entry.stored && entry.channel === channel);
+  }
+
   /** Tries again to store the events that the disk did not take. */
   storeStragglers(): Promise<void> {
     return this.#queue(async () => {
-      for (const entry of this.entries) if (entry.released && !await this.#store(entry)) return;
+      for (const entry of this.entries) if (entry.released && !entry.stored && !await this.#store(entry)) return;
     });
   }
 

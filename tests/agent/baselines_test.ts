@@ -87,6 +87,7 @@ brokerTest("a config change resets only the channels that it affects, and says w
   deepStrictEqual(client.alarms.items.map(({ channel }) => channel), ["new name", "kept"]);
   await client.messages.find(({ topic, text }) => topic === "judder/channels/removed" && text === "");
   await second.stop();
+  deepStrictEqual(client.messages.items.filter(({ topic, text }) => topic.endsWith("/retuned") && text === ""), []);
   strictEqual(filesIn(folder.file("channels")).length, 3);
 });
 

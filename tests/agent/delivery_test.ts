@@ -2,11 +2,12 @@ import { deepStrictEqual, match, strictEqual } from "node:assert/strict";
 import { Client } from "../../scripts/harness/client.ts";
 import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { Relay } from "../../scripts/harness/relay.ts";
+import { Process } from "../../scripts/harness/process.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { configFor, connectedAgent, send, SHAKING, STEADY } from "../support/agent.ts";
-import { startJudder } from "../support/cli.ts";
-import { brokerTest } from "../support/needs.ts";
+import { JUDDER, startJudder } from "../support/cli.ts";
+import { brokerTest, needing } from "../support/needs.ts";
 
 const idsIn = (lines) => lines.flatMap((line) => /Alarm raised.*([\da-f-]{36})/.exec(line)?.[1] ?? []);
 const THREE_CHANGES = [STEADY, SHAKING, STEADY, SHAKING];
@@ -60,7 +61,7 @@ brokerTest("an alarm that MQTT 5 refuses stays, holds up no other channel, and g
   await using client = await Client.connect(broker.url);
   await using agent = await connectedAgent(broker.url);
   await send(client, "fan", STEADY, SHAKING, STEADY);
-  await agent.logged(/^error The broker refuses an alarm on "judder\/alarms\/fan".*Not authorized/);
+  await agent.logged(/^error The broker refuses an alarm.*Not authorized.*judder\/alarms\/fan/);
   await send(client, "pump", STEADY, SHAKING);
   strictEqual((await client.alarms.find(Boolean)).channel, "pump");
   broker.folder.write("acl", "topic readwrite #\n");
@@ -91,7 +92,55 @@ Deno.test("an alarm that the broker hangs up over is held back, so that the othe
   await using client = await Client.connect(broker.url);
   await using agent = await connectedAgent(broker.url);
   await send(client, "fan", STEADY, SHAKING);
-  await agent.logged(/refuses an alarm on "judder\/alarms\/fan": it hangs up each time/);
+  await agent.logged(/refuses an alarm.*it hangs up each time.*judder\/alarms\/fan/);
   await send(client, "pump", STEADY, SHAKING);
   strictEqual((await client.alarms.find(Boolean)).channel, "pump");
+});
+
+Deno.test("a broker that hangs up over every alarm does not keep the agent deaf", async () => {
+  using folder = new TemporaryFolder();
+  let hangsUp = false;
+  await using broker = await startEmbeddedBroker({
+    authorizePublish: (_, { topic }, done) =>
+      topic.includes("/alarms/") ? hangsUp && done(new Error("forbidden")) : done(null),
+  });
+  await using client = await Client.connect(broker.url);
+  await using first = await connectedAgent(broker.url, { stateDir: folder.path });
+  for (let sensor = 0; sensor < 15; sensor++) await send(client, `m${sensor}`, STEADY, SHAKING);
+  await first.logged(/Alarm raised on "m14"/);
+  await first.stop();
+  hangsUp = true;
+  await using second = await connectedAgent(broker.url, { stateDir: folder.path });
+  const sensor = setInterval(() => send(client, "new", STEADY.slice(0, 10)).catch(() => {}), 50);
+  await client.state("new", ({ state }) => state === "watching").finally(() => clearInterval(sensor));
+  deepStrictEqual([second.lines(/Lost the connection/).length, second.lines(/refuses an alarm/).length], [5, 1]);
+});
+
+needing("mosquitto", "/dev/full")("a log that cannot be written costs no alarm", async () => {
+  using folder = new TemporaryFolder();
+  await using broker = await Mosquitto.start();
+  await using client = await Client.connect(broker.url);
+  const config = folder.write("config.json", configFor(broker.url));
+  await using _agent = new Process(["sh", "-c", 'exec "$@" 2>/dev/full', "sh", ...JUDDER, "run", "--config", config]);
+  await client.status("online");
+  await send(client, "fan", STEADY, SHAKING);
+  strictEqual((await client.alarms.find(Boolean)).channel, "fan");
+});
+
+brokerTest("an alarm that missed the disk is stored later, and its new baseline not before", async () => {
+  using folder = new TemporaryFolder();
+  folder.write("outbox", "a file in the folder's way");
+  await using broker = await Mosquitto.start();
+  using relay = await Relay.to(broker.port);
+  await using client = await Client.connect(broker.url);
+  await using first = await connectedAgent(relay.url, { stateDir: folder.path });
+  relay.losesUpstream = true;
+  await client.publish("sensors/fan/accel", [[...STEADY, ...SHAKING]]);
+  await send(client, "pump", STEADY);
+  await first.logged(/can be written again/);
+  strictEqual([...Deno.readDirSync(folder.file("channels"))].length, 1);
+  Deno.removeSync(folder.file("outbox"));
+  await first.stop();
+  await using _second = await connectedAgent(broker.url, { stateDir: folder.path });
+  deepStrictEqual([(await client.alarms.find(Boolean)).id], idsIn(first.log.items));
 });

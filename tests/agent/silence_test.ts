@@ -4,6 +4,7 @@ import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { Relay } from "../../scripts/harness/relay.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { Pace } from "../../src/agent/pace.ts";
+import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { connectedAgent } from "../support/agent.ts";
 import { near, within } from "../support/assertions.ts";
 import { brokerTest } from "../support/needs.ts";
@@ -30,7 +31,10 @@ Deno.test("the default wait suits both 1 kHz and one reading in five minutes", (
 });
 
 Deno.test("a sensor that sends in bursts soon earns a longer wait, and a day's outage does not", () => {
-  within(live(new Pace(), 600, 4096, 50), 1, 2);
+  strictEqual(live(new Pace(), 600, 4096, 50), 0);
+  const inLongBursts = new Pace();
+  live(inLongBursts, 1, 1000, 4);
+  within(live(inLongBursts, 600, 4096, 50), 0, 2);
   const pace = new Pace();
   live(pace, 1, 1000, 10);
   pace.tick(86_400, 1000, 11_000);
@@ -84,8 +88,10 @@ brokerTest("a step of the wall clock makes no sensor silent, and no id repeat", 
   await using agent = await connectedAgent(broker.url, {
     channels: [{ topic: "t" }, { topic: "brief", silentAfterSeconds: 1 }],
   });
-  await client.publish("t", Array(200).fill(1));
-  await client.state("t", Boolean);
+  for (const samples of [100, 200]) {
+    await client.publish("t", Array(100).fill(1));
+    await client.state("t", (state) => state.samples === samples);
+  }
   const realNow = Date.now;
   Date.now = () => 4e12;
   try {
@@ -98,4 +104,23 @@ brokerTest("a step of the wall clock makes no sensor silent, and no id repeat", 
   }
   deepStrictEqual(agent.lines(/Alarm raised on "t"|Lost/), []);
   ok(client.alarms.items[0].id !== client.alarms.items[1].id);
+});
+
+Deno.test("a sensor whose filter is refused is not silent", async () => {
+  using folder = new TemporaryFolder();
+  let refusals = -Infinity;
+  await using broker = await startEmbeddedBroker({
+    authorizeSubscribe: (_, wanted, done) =>
+      done(null, wanted.topic === "t" && refusals++ >= 0 && refusals < 3 ? null : wanted),
+  });
+  await using client = await Client.connect(broker.url);
+  const settings = { channels: [{ topic: "t", silentAfterSeconds: 4 }], stateDir: folder.path };
+  await using first = await connectedAgent(broker.url, settings);
+  await client.publish("t", [1]);
+  await client.state("t", Boolean);
+  await first.stop();
+  refusals = 0;
+  await using second = await connectedAgent(broker.url, settings);
+  await second.logged(/now grants/);
+  deepStrictEqual(second.lines(/Alarm raised/), []);
 });

@@ -156,3 +156,15 @@ brokerTest("a shared subscription is matched, with a warning", async () => {
   strictEqual((await client.alarms.find(Boolean)).channel, "fan");
   ok(agent.lines(/^warn .*must dispatch by topic/).length === 1);
 });
+
+brokerTest("an outage is not taken for a broker that lacks MQTT 5", async () => {
+  await using broker = await Mosquitto.start();
+  using relay = await Relay.to(broker.port);
+  relay.losesDownstream = true;
+  await using agent = await startAgent(relay.url);
+  await broker.process.logged(/as judder/);
+  await agent.logged(/Cannot connect.*timeout/);
+  relay.losesDownstream = false;
+  match(await agent.logged(/Connected/), /MQTT 5$/);
+  deepStrictEqual(broker.process.stderr.items.filter((line) => /as judder.*\(p2/.test(line)), []);
+});

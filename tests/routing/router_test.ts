@@ -113,3 +113,9 @@ Deno.test("device time may repeat or go backwards, and arrival time stands in fo
   for (const at of [5, 5, 4, "?"]) send("t", { at, value: 1 });
   deepStrictEqual(times, [5000, 5000, 4000, 1e12]);
 });
+
+Deno.test("a batch in a join is counted, not paired wrongly", () => {
+  const { send, samples, reasons } = routerFor([{ name: "j", topics: { x: "x", y: "y" } }]);
+  for (const topic of "xy") send(topic, "1\n2\n3");
+  deepStrictEqual([samples(), reasons()], [{}, ["wrong_length", "wrong_length"]]);
+});

@@ -1,6 +1,8 @@
+import { existsSync } from "node:fs";
 import { findProgram } from "../../scripts/harness/process.ts";
 
 function isPresent(need) {
+  if (need.startsWith("/")) return existsSync(need);
   if (need !== "a mount namespace") return findProgram(need);
   return findProgram("unshare") &&
     new Deno.Command("unshare", { args: ["--map-root-user", "--mount", "true"] }).outputSync().success;
