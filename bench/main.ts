@@ -1,5 +1,6 @@
 // Measures speed and memory beside their baselines, and runs the simulations that docs/method.md reports. Linux only.
 import { benchDetector } from "./detector.ts";
+import { benchHeapFlags } from "./heap_flags.ts";
 import { benchLatency } from "./latency.ts";
 import { benchLimits } from "./limits.ts";
 import { benchEndurance, benchMemory } from "./memory.ts";
@@ -13,6 +14,7 @@ const PARTS: Record<string, () => void | Promise<void>> = {
   ...BY_DEFAULT,
   endurance: benchEndurance,
   limits: benchLimits,
+  "heap-flags": benchHeapFlags,
   paper: simulatePaper,
   sensitivity: simulateSensitivity,
   "false-alarms": simulateFalseAlarms,

@@ -21,7 +21,7 @@ export async function benchRates(): Promise<void> {
     for (const [at, [settings, packets, times]] of races.entries()) {
       await using subject = await Subject.start(settings);
       // The first pass takes the channels through their warm-up, and the code through the compiler.
-      await subject.feed(packets);
+      await subject.feed(packets, times);
       rates[at].push(SAMPLES * times / await subject.feed(packets, times));
     }
   }

@@ -4,7 +4,7 @@ import { Feeder, publishPacket } from "../scripts/harness/feeder.ts";
 import { Process } from "../scripts/harness/process.ts";
 import { noise } from "../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../scripts/harness/temporary_folder.ts";
-import { BUNDLE, inProject, runArguments } from "../scripts/runtime.ts";
+import { BUNDLE, inProject, runArguments, V8_FLAGS } from "../scripts/runtime.ts";
 
 const BARE_BUNDLE = inProject("dist/bare_subscriber.js");
 
@@ -19,8 +19,12 @@ export async function prepare(): Promise<void> {
   await using _agent = await Subject.start({});
 }
 
-export function startBundle(args: string[], cwd?: string): Process {
-  return new Process([Deno.execPath(), ...runArguments(BUNDLE), ...args], { cwd });
+export function startBundle(args: string[], v8Flags = V8_FLAGS): Process {
+  return new Process([
+    Deno.execPath(),
+    ...runArguments(BUNDLE).map((word) => word === V8_FLAGS ? v8Flags : word),
+    ...args,
+  ]);
 }
 
 /** A bundled program that is subscribed to a feeder of its own. */
@@ -29,15 +33,15 @@ export class Subject implements AsyncDisposable {
   readonly process: Process;
 
   /** Starts the bare subscriber, or the agent with these keys in its config. */
-  static async start(settings: "bare" | object): Promise<Subject> {
-    const subject = new Subject(await Feeder.start(), settings);
+  static async start(settings: "bare" | object, v8Flags?: string): Promise<Subject> {
+    const subject = new Subject(await Feeder.start(), settings, v8Flags);
     await subject.feeder.events.find((event) =>
       settings === "bare" ? event === "subscribe" : event.includes("/status/")
     );
     return subject;
   }
 
-  private constructor(readonly feeder: Feeder, settings: "bare" | object) {
+  private constructor(readonly feeder: Feeder, settings: "bare" | object, v8Flags?: string) {
     if (settings === "bare") {
       this.process = new Process([Deno.execPath(), ...runArguments(BARE_BUNDLE), feeder.url]);
     } else {
@@ -46,7 +50,7 @@ export class Subject implements AsyncDisposable {
         channels: [ACCELEROMETERS],
         ...settings,
       });
-      this.process = startBundle(["run", "--config", config]);
+      this.process = startBundle(["run", "--config", config], v8Flags);
     }
   }
 

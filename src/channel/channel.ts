@@ -41,7 +41,7 @@ export class Channel implements Disposable {
     this.#views = new Views(fields.length, resolveSettings(detector));
     this.#ledger = new Ledger(fields.length);
     this.#sample = new Float64Array(fields.length);
-    const rows = reference.map(bounded);
+    const rows = reference.map((value) => Math.max(-LARGEST, Math.min(value, LARGEST)));
     this.#views.addReference(rows, fields.length);
     for (let at = 0; at < rows.length; at += fields.length) this.#ledger.add(rows, at, NaN);
   }
@@ -80,8 +80,7 @@ export class Channel implements Disposable {
   update(sample: ArrayLike<number>, time: number = NaN): ChangeAlarm | undefined {
     const views = this.#live();
     const values = this.#sample;
-    copySample(sample, values);
-    for (let field = 0; field < values.length; field++) values[field] = bounded(values[field]);
+    copySample(sample, values, LARGEST);
     this.#samples++;
     this.#ledger.add(values, 0, time);
     const sighting = views.observe(values);
@@ -136,10 +135,6 @@ export class Channel implements Disposable {
     if (!this.#views) throw new TypeError(`Cannot use channel ${this.name}: it has been disposed`);
     return this.#views;
   }
-}
-
-function bounded(value: number): number {
-  return value > LARGEST ? LARGEST : value < -LARGEST ? -LARGEST : value;
 }
 
 function isoTime(milliseconds: number): string | null {

@@ -48,7 +48,7 @@ export class ChangeDetector implements Disposable {
 
   /** Takes one sample. One of the wrong length, or not finite, throws `RangeError` and changes nothing. */
   update(sample: ArrayLike<number>): Change | undefined {
-    copySample(sample, this.#sample);
+    copySample(sample, this.#sample, Number.MAX_VALUE);
     return this.#observe(this.#sample, 0);
   }
 

@@ -44,18 +44,20 @@ export function checkOptions(options: Omit<SplitTesterOptions, "levels">): void 
   checkRule(threshold);
 }
 
-/** Copies a sample, or refuses one of the wrong length or with a value that is not finite. */
-export function copySample(sample: ArrayLike<number>, target: Float64Array): void {
+/** Copies a sample, with no value beyond ±`largest`. Refuses one of the wrong length, or that is not finite. */
+export function copySample(sample: ArrayLike<number>, target: Float64Array, largest: number): void {
   if (sample.length !== target.length) {
     throw new RangeError(`Cannot take the sample: it must have ${target.length} values, got ${sample.length}`);
   }
   for (let axis = 0; axis < target.length; axis++) {
     const value = sample[axis];
-    if (!Number.isFinite(value)) {
-      throw new RangeError(`Cannot take the sample: value ${axis} must be a finite number, got ${String(value)}`);
-    }
-    target[axis] = value;
+    target[axis] = typeof value === "number" && Math.abs(value) <= largest ? value : farValue(value, axis, largest);
   }
+}
+
+function farValue(value: number, axis: number, largest: number): number {
+  if (Number.isFinite(value)) return Math.sign(value) * largest;
+  throw new RangeError(`Cannot take the sample: value ${axis} must be a finite number, got ${String(value)}`);
 }
 
 /** Refuses all the rows if the last is cut short or any value is not finite. */

@@ -44,10 +44,11 @@ export class RecordReader {
     const littleEndian = byteOrder !== "big";
     for (let record = 0; record < records; record++) {
       const row = batch.nextRow(places.length);
+      const { values } = batch;
       let whole = true;
       for (let field = 0; field < places.length; field++) {
         const stored = read(view, offset + record * stride + places[field], littleEndian);
-        batch.values[row + field] = stored * scale;
+        values[row + field] = stored * scale;
         if (stored === this.#noReading || !Number.isFinite(stored * scale)) whole = false;
       }
       if (whole) batch.count++;

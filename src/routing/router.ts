@@ -108,6 +108,7 @@ export class Router<Target extends Receiver> {
       batch.count = 0;
     }
     if (batch.count === 0) route.entry?.join?.add(route.filter, NaN);
+    const { values } = batch;
     for (let at = 0; at < batch.count; at++) {
       const entry = this.#entryFor(route, config.device === undefined ? undefined : batch.devices[at]);
       if (!entry) {
@@ -121,8 +122,8 @@ export class Router<Target extends Receiver> {
       }
       const { join } = entry;
       const sample = join?.sample ?? route.rule.sample;
-      if (!join) { for (let i = 0; i < sample.length; i++) sample[i] = batch.values[at * sample.length + i]; }
-      else if (!join.add(route.filter, batch.values[at])) continue;
+      if (!join) { for (let i = 0; i < sample.length; i++) sample[i] = values[at * sample.length + i]; }
+      else if (!join.add(route.filter, values[at])) continue;
       const ownTime = config.time === undefined ? NaN : batch.times[at];
       entry.receiver!.take(sample, Number.isNaN(ownTime) ? arrival : ownTime);
     }
