@@ -4,6 +4,8 @@ import { median } from "./statistics.ts";
 import { jsonPackets, PACKED, packedPackets, Subject } from "./subjects.ts";
 
 const SAMPLES = 500_000;
+/** Each start of a program compiles a little differently. */
+const STARTS = 3;
 
 export async function benchRates(): Promise<void> {
   const [one, thousand, packed] = [
@@ -17,12 +19,17 @@ export async function benchRates(): Promise<void> {
     1,
   ], [PACKED, packed, 8]];
   const rates: number[][] = races.map(() => []);
-  for (let run = 0; run < 2 * RUNS - 1; run++) {
-    for (const [at, [settings, packets, times]] of races.entries()) {
-      await using subject = await Subject.start(settings);
-      // The first pass takes the channels through their warm-up, and the code through the compiler.
-      await subject.feed(packets, times);
-      rates[at].push(SAMPLES * times / await subject.feed(packets, times));
+  for (let start = 0; start < STARTS; start++) {
+    await using subjects = new AsyncDisposableStack();
+    const passes: (() => Promise<number>)[] = [];
+    for (const [settings, packets, times] of races) {
+      const subject = subjects.use(await Subject.start(settings));
+      // This takes the channels through their warm-up, and the code through the compiler.
+      await subject.feed(packets, 2 * times);
+      passes.push(async () => SAMPLES * times / await subject.feed(packets, times));
+    }
+    for (let run = 0; run < RUNS; run++) {
+      for (const [at, pass] of passes.entries()) rates[at].push(await pass());
     }
   }
   // Each ratio is taken within a run, since the machine's speed wanders more between runs than within one.
