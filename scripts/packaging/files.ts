@@ -1,7 +1,7 @@
 import { dirname, join } from "node:path";
 
 export const PROGRAM = 0o755;
-export const DATA = 0o644;
+const DATA = 0o644;
 
 /** Writes a file, and the folders above it. */
 export function write(path: string, text: string, mode = DATA): void {

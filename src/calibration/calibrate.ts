@@ -6,7 +6,7 @@ import { Random } from "../detector/random.ts";
 import { Threshold } from "../detector/threshold.ts";
 import { type Dependence, measureDependence } from "./dependence.ts";
 
-export const FEWEST_SAMPLES = 1000;
+const FEWEST_SAMPLES = 1000;
 const RUNS = 40;
 const LONGEST_RUN = 100_000;
 /** The share of runs that stay under the threshold. Above the 37% that the bare aim needs, as recordings vary. */

@@ -2,7 +2,7 @@ import { Buffer } from "node:buffer";
 import { digest } from "../common/digest.ts";
 
 /** The version of every file in the state folder. docs/architecture.md describes the format. */
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 
 /** What one file holds: a JSON value, and any number of doubles. */
 export interface StoredRecord<Facts = unknown> {
