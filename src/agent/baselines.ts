@@ -102,10 +102,10 @@ export class Baselines {
       this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
       if (sensor.name === stored.name) return this.#roster.inletOf(channel);
       this.#log("info", `Channel ${shown} is now named ${excerpt(sensor.name, 200)}, and keeps its baseline`);
-      this.#queue(async () =>
-        void (await this.#write(channel) && file !== this.#fileOf(channel) &&
-          await this.#folder.remove("channels", file))
-      );
+      this.#queue(async () => {
+        const isSaved = await this.#write(channel);
+        if (isSaved && file !== this.#fileOf(channel)) await this.#folder.remove("channels", file);
+      });
       return this.#roster.inletOf(channel);
     });
   }

@@ -12,8 +12,8 @@ export function levelsOf(filter: string): string[] {
   return filter.replace(SHARED, "").split("/");
 }
 
-export function countWildcards(filter: string): number {
-  return levelsOf(filter).filter((level) => level === "+" || level === "#").length;
+export function wildcardsOf(filter: string): string[] {
+  return levelsOf(filter).filter((level) => level === "+" || level === "#");
 }
 
 /** What is wrong with a filter, if anything. */

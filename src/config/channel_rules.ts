@@ -1,7 +1,8 @@
 import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
-import { countWildcards, levelsOf } from "../common/topics.ts";
+import { levelsOf, wildcardsOf } from "../common/topics.ts";
 import { RecordReader } from "../payload/binary.ts";
+import { formatOf } from "../payload/decoder.ts";
 import { fieldsOf } from "../payload/fields.ts";
 import type { ChannelConfig } from "./schema/config.ts";
 
@@ -22,12 +23,13 @@ function checkTopics(channel: ChannelConfig, prefix: string, report: Report): vo
   const own = filters.find((filter) => levelsOf(filter).join("/").startsWith(`${prefix}/`));
   if (own) report(key, `lies under mqtt.prefix, whose topics judder never reads, got ${excerpt(own)}`);
 
-  const wildcardsOf = (filter: string): string => levelsOf(filter).filter((level) => /^[+#]$/.test(level)).join("");
-  if (new Set(filters.map(wildcardsOf)).size > 1) report(key, "must all have the same wildcards, to pair them by");
+  if (new Set(filters.map((filter) => wildcardsOf(filter).join(""))).size > 1) {
+    report(key, "must all have the same wildcards, to pair them by");
+  }
   if (new Set(filters).size < filters.length) report(key, "must all differ");
   if (channel.topics && fieldsOf(channel).length > 1) report("fields", 'must name one value at most beside "topics"');
 
-  const wildcards = countWildcards(filters[0]);
+  const wildcards = wildcardsOf(filters[0]).length;
   for (const [placeholder, inner] of channel.name?.matchAll(/\{([^{}]*)\}/g) ?? []) {
     if (inner === "device") {
       if (!channel.device) report("name", 'has {device}, but the channel has no "device" key');
@@ -40,7 +42,8 @@ function checkTopics(channel: ChannelConfig, prefix: string, report: Report): vo
 }
 
 function checkFormat(channel: ChannelConfig, report: Report): void {
-  const { binary, format = binary ? "binary" : "auto" } = channel;
+  const { binary } = channel;
+  const format = formatOf(channel);
   if (format === "binary" && !binary) report("binary", 'is missing; the format "binary" needs its layout');
   if (format !== "binary" && binary) report("binary", `has no effect with the format "${format}"`);
   if (channel.items && format !== "auto" && format !== "json") {

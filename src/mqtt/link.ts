@@ -60,7 +60,7 @@ export class Link {
   }
 
   get refusedFilters(): string[] {
-    return [...this.#subscriptions?.refused.keys() ?? []];
+    return [...this.#subscriptions?.refused ?? []];
   }
 
   /** Why it is not connected and subscribed, if it is not. */

@@ -9,8 +9,8 @@ const LONGEST_RETRY_MS = 60_000;
 
 /** The subscriptions of one connection. Each filter has a SUBSCRIBE of its own, so that a refusal costs only itself. */
 export class Subscriptions {
-  /** Why the broker refuses each filter that it does. */
-  readonly refused = new Map<string, string>();
+  /** The filters that the broker refuses. */
+  readonly refused = new Set<string>();
   readonly #connection: Connection;
   readonly #log: Log;
   readonly #granted: string[] = [];
@@ -68,7 +68,7 @@ export class Subscriptions {
         `The broker refuses the filter ${excerpt(filter)} (${reason}). Check its access rules; judder keeps trying`,
       );
     }
-    this.refused.set(filter, reason);
+    this.refused.add(filter);
     if (this.#ended) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);

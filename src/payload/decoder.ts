@@ -16,9 +16,14 @@ export type Decoder = (payload: Uint8Array, arrival: number) => Batch;
 
 type Reader = (payload: Uint8Array, batch: Batch, arrival: number) => void;
 
+/** The format that the settings name, or imply. */
+export function formatOf({ format, binary }: PayloadSettings): Format {
+  return format ?? (binary ? "binary" : "auto");
+}
+
 export function createDecoder(settings: PayloadSettings, limits: PayloadLimits): Decoder {
   const batch = new Batch(limits.batchSamples);
-  const read = READERS[settings.format ?? (settings.binary ? "binary" : "auto")](settings, limits);
+  const read = READERS[formatOf(settings)](settings, limits);
   return (payload, arrival) => {
     batch.clear();
     try {
