@@ -27,5 +27,5 @@ export { ConfigError, type ConfigProblem } from "./src/config/problems.ts";
 export type { Config } from "./src/config/schema/config.ts";
 
 export { Agent, type AgentOptions } from "./src/agent/agent.ts";
-export type { AlarmEvent, SilenceAlarm } from "./src/agent/events.ts";
+export type { AlarmEvent, SilenceAlarm } from "./src/watch/events.ts";
 export type { Log, LogLevel } from "./src/common/log.ts";

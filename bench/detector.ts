@@ -6,7 +6,7 @@ import { heap } from "../src/detector/kernel/heap.ts";
 import { Sums } from "../src/detector/sums.ts";
 import { PlainAlgorithm } from "./plain_algorithm.ts";
 import { RUNS, verdict } from "./report.ts";
-import { median } from "./statistics.ts";
+import { median } from "../scripts/statistics.ts";
 
 const OPTIONS = { dimension: 3, features: 256, bandwidth: 1.5, seed: 1 };
 const LENGTH = 250_000;

@@ -1,7 +1,7 @@
 import { V8_FLAGS } from "../scripts/runtime.ts";
 import { formatCount } from "../src/common/format.ts";
 import { figure } from "./report.ts";
-import { median } from "./statistics.ts";
+import { median } from "../scripts/statistics.ts";
 import { jsonPackets, Subject } from "./subjects.ts";
 
 const MESSAGES = 500_000;

@@ -5,7 +5,7 @@ import { Mosquitto } from "../scripts/harness/mosquitto.ts";
 import { noise } from "../scripts/harness/signals.ts";
 import { BUNDLE, inProject } from "../scripts/runtime.ts";
 import { figure, RUNS } from "./report.ts";
-import { median, quantile } from "./statistics.ts";
+import { median, quantile } from "../scripts/statistics.ts";
 import { ACCELEROMETERS, startBundle } from "./subjects.ts";
 
 const ALARMS = 300;

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { noise } from "../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../scripts/harness/temporary_folder.ts";
 import { figure, verdict } from "./report.ts";
-import { median } from "./statistics.ts";
+import { median } from "../scripts/statistics.ts";
 import { jsonPackets, PACKED, packedPackets, startBundle, Subject } from "./subjects.ts";
 
 /** Fewer runs than for speed: memory varies little, and these take long. */

@@ -1,6 +1,6 @@
 import { formatCount } from "../src/common/format.ts";
 import { RUNS, verdict } from "./report.ts";
-import { median } from "./statistics.ts";
+import { median } from "../scripts/statistics.ts";
 import { jsonPackets, PACKED, packedPackets, Subject } from "./subjects.ts";
 
 const SAMPLES = 500_000;

@@ -1,4 +1,4 @@
-import { median } from "../bench/statistics.ts";
+import { median } from "./statistics.ts";
 
 /** One recording. Each range is of sample numbers. */
 export interface Case {

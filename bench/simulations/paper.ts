@@ -3,7 +3,7 @@ import { Random } from "../../src/detector/random.ts";
 import { MAX_LEVELS, SplitTester } from "../../src/detector/split_tester.ts";
 import type { ThresholdRule } from "../../src/detector/threshold.ts";
 import { figure } from "../report.ts";
-import { mean, quantile } from "../statistics.ts";
+import { mean, quantile } from "../../scripts/statistics.ts";
 
 const DIMENSION = 20;
 /** The median heuristic: two standard normal points lie 2·19.34 apart, squared, in the median. */

@@ -1,7 +1,7 @@
 import { ChangeDetector, Channel, type ThresholdRule } from "../../mod.ts";
 import { Random } from "../../src/detector/random.ts";
 import { figure } from "../report.ts";
-import { median, quantile } from "../statistics.ts";
+import { median, quantile } from "../../scripts/statistics.ts";
 import { autoregression, countAlarms, tryCalibration } from "./calibration.ts";
 
 const TRIALS = 100;

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import mqtt from "mqtt";
-import type { AlarmEvent } from "../../src/agent/events.ts";
+import type { AlarmEvent } from "../../src/watch/events.ts";
 import { Feed } from "./feed.ts";
 
 export interface Message {

@@ -1,6 +1,6 @@
 import { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { checkRows, copySample, demand } from "../detector/validation.ts";
-import { Ledger } from "./ledger.ts";
+import { PastLevels } from "./past_levels.ts";
 import { MAX_FIELDS, resolveSettings } from "./settings.ts";
 import { summarise } from "./summary.ts";
 import type { ChangeAlarm, ChannelOptions, SmallChange, ViewReading } from "./types.ts";
@@ -27,7 +27,7 @@ export class Channel implements Disposable {
   /** A name for each value of a sample. */
   readonly fields: readonly string[];
   #views: Views | undefined;
-  readonly #ledger: Ledger;
+  readonly #pastLevels: PastLevels;
   readonly #sample: Float64Array;
   #samples = 0;
 
@@ -39,11 +39,11 @@ export class Channel implements Disposable {
     this.name = name;
     this.fields = [...fields];
     this.#views = new Views(fields.length, resolveSettings(detector));
-    this.#ledger = new Ledger(fields.length);
+    this.#pastLevels = new PastLevels(fields.length);
     this.#sample = new Float64Array(fields.length);
     const rows = reference.map((value) => Math.max(-LARGEST, Math.min(value, LARGEST)));
     this.#views.addReference(rows, fields.length);
-    for (let at = 0; at < rows.length; at += fields.length) this.#ledger.add(rows, at, NaN);
+    for (let at = 0; at < rows.length; at += fields.length) this.#pastLevels.add(rows, at, NaN);
   }
 
   /** Makes a channel that carries on from a `snapshot`. Give it the options of the one that took the snapshot. */
@@ -53,7 +53,7 @@ export class Channel implements Disposable {
     state.expect("version", SNAPSHOT_VERSION);
     channel.#samples = state.count();
     channel.#live().restore(state);
-    channel.#ledger.restore(state);
+    channel.#pastLevels.restore(state);
     state.finish();
     return channel;
   }
@@ -82,12 +82,12 @@ export class Channel implements Disposable {
     const values = this.#sample;
     copySample(sample, values, LARGEST);
     this.#samples++;
-    this.#ledger.add(values, 0, time);
+    this.#pastLevels.add(values, 0, time);
     const sighting = views.observe(values);
     if (!sighting) return undefined;
     const alarm = this.#explain(sighting, time);
     views.restart();
-    this.#ledger.clear();
+    this.#pastLevels.clear();
     return alarm;
   }
 
@@ -101,7 +101,7 @@ export class Channel implements Disposable {
     const state = new StateWriter();
     state.write(SNAPSHOT_VERSION, this.#samples);
     this.#live().save(state);
-    this.#ledger.save(state);
+    this.#pastLevels.save(state);
     return state.finish();
   }
 
@@ -112,7 +112,7 @@ export class Channel implements Disposable {
   }
 
   #explain({ view, change, age }: Sighting, time: number): ChangeAlarm {
-    const sides = this.#ledger.sides(age, time);
+    const sides = this.#pastLevels.sides(age, time);
     return {
       event: "change",
       channel: this.name,

@@ -1,4 +1,4 @@
-import type { Sides } from "./ledger.ts";
+import type { Sides } from "./past_levels.ts";
 import type { FieldLevels, ViewName } from "./types.ts";
 
 /** Below this, about 0.15 standard deviations or 1 dB, neither the mean nor the RMS is what changed. */

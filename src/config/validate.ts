@@ -1,5 +1,5 @@
 import * as v from "valibot";
-import { nearest } from "../common/nearest.ts";
+import { nearest } from "./nearest_key.ts";
 import { type ConfigProblem, keyPath, shownValue } from "./problems.ts";
 import { kindOf, optionsOf, type SchemaNode } from "./schema/node.ts";
 

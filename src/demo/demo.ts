@@ -1,5 +1,5 @@
 import { Agent } from "../agent/agent.ts";
-import type { AlarmEvent } from "../agent/events.ts";
+import type { AlarmEvent } from "../watch/events.ts";
 import { createLog } from "../common/log.ts";
 import { parseConfig } from "../config/parse.ts";
 import type { Config } from "../config/schema/config.ts";

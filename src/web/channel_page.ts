@@ -2,7 +2,7 @@ import { drawChart } from "../chart/chart.ts";
 import { formatCount, formatMoment } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
 import { agentTroubles, ago, nearnessMeter, page, rateOf, stateBadge, verdict } from "./parts.ts";
-import type { AgentReport, ChannelReport, PastAlarm } from "./report.ts";
+import type { AgentReport, ChannelReport, PastAlarm } from "../watch/report.ts";
 
 /** One channel's chart and recent alarms. The browser says how wide the chart may be. */
 export function renderChannel(report: AgentReport, channel: ChannelReport, wantedWidth: number): Markup {

@@ -1,5 +1,5 @@
 import { VERSION } from "../common/version.ts";
-import type { AgentReport, ChannelReport } from "./report.ts";
+import type { AgentReport, ChannelReport } from "../watch/report.ts";
 
 type Sample = [labels: Record<string, string>, value: number];
 

@@ -1,7 +1,7 @@
 import { counted, formatCount } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
 import { agentTroubles, ago, hasRecentAlarm, nearnessMeter, page, rateOf, stateBadge, verdict } from "./parts.ts";
-import { type AgentReport, type ChannelReport, total } from "./report.ts";
+import { type AgentReport, type ChannelReport, total } from "../watch/report.ts";
 
 /** More rows each second would cost a small gateway, and a phone, more than they tell. */
 const ROWS_A_PAGE = 100;

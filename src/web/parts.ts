@@ -1,6 +1,6 @@
 import { counted, formatDuration, formatRate } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
-import type { AgentReport, ChannelReport, PastAlarm } from "./report.ts";
+import type { AgentReport, ChannelReport, PastAlarm } from "../watch/report.ts";
 
 /** How long an alarm keeps its channel at the top of the page. */
 const RECENT_MS = 86_400_000;

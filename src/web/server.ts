@@ -8,7 +8,7 @@ import { refusalOf } from "./guard.ts";
 import { renderMetrics } from "./metrics.ts";
 import { renderOverview } from "./overview.ts";
 import { page, verdict } from "./parts.ts";
-import type { AgentReport } from "./report.ts";
+import type { AgentReport } from "../watch/report.ts";
 
 const HEADERS = {
   "cache-control": "no-store",

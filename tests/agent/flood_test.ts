@@ -2,7 +2,7 @@ import { deepStrictEqual, ok, strictEqual } from "node:assert/strict";
 import { jsonPackets } from "../../bench/subjects.ts";
 import { Feeder, publishPacket } from "../../scripts/harness/feeder.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
-import { Backlog, SampleQueue } from "../../src/agent/backlog.ts";
+import { Backlog, SampleQueue } from "../../src/watch/backlog.ts";
 import { configFor, SHAKING, STEADY } from "../support/agent.ts";
 import { startJudder } from "../support/cli.ts";
 

@@ -5,7 +5,7 @@ import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { inProject } from "../../scripts/runtime.ts";
-import { SavePlan } from "../../src/agent/save_plan.ts";
+import { SavePlan } from "../../src/watch/save_plan.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import {
   ACCELEROMETERS,

@@ -7,8 +7,8 @@ import type { Source } from "../routing/names.ts";
 import type { Sensor } from "../routing/router.ts";
 import type { Outbox } from "../storage/outbox.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
-import { fingerprintOf } from "./fingerprint.ts";
-import type { Inlet, Roster } from "./roster.ts";
+import { settingsDigest } from "./settings_digest.ts";
+import type { Inlet, OpenChannels } from "./open_channels.ts";
 import { type Progress, SavePlan } from "./save_plan.ts";
 import type { ChannelHistory, WatchedChannel } from "./watched_channel.ts";
 
@@ -17,28 +17,29 @@ const RETRY_SECONDS = 30;
 interface StoredChannel extends Source {
   name: string;
   wantedName: string;
+  /** The digest of its settings. */
   fingerprint: string;
   history: ChannelHistory;
 }
 
 /** Keeps the channels in the state folder, a file each, and brings them back at the start. */
-export class Baselines {
+export class ChannelStore {
   readonly #folder: StateFolder;
-  readonly #roster: Roster;
+  readonly #open: OpenChannels;
   readonly #outbox: Outbox;
   readonly #log: Log;
-  readonly #fingerprints: string[];
+  readonly #digests: string[];
   readonly #plans = new WeakMap<WatchedChannel, SavePlan>();
   #work: Promise<void> = Promise.resolve();
   #saving = false;
   #retryAt = 0;
 
-  constructor(folder: StateFolder, roster: Roster, outbox: Outbox, log: Log) {
+  constructor(folder: StateFolder, open: OpenChannels, outbox: Outbox, log: Log) {
     this.#folder = folder;
-    this.#roster = roster;
+    this.#open = open;
     this.#outbox = outbox;
     this.#log = log;
-    this.#fingerprints = roster.router.rules.map((rule) => fingerprintOf(rule, roster.references[rule.index]));
+    this.#digests = open.router.rules.map((rule) => settingsDigest(rule, open.references[rule.index]));
   }
 
   /** Opens each stored channel that the config still means. Returns the names that are no longer in use. */
@@ -52,7 +53,7 @@ export class Baselines {
         this.#folder.setAside("channels", file, messageOf(error));
       }
     }
-    const { channels } = this.#roster;
+    const { channels } = this.#open;
     if (channels.size > 0) this.#log("info", `Restored ${counted(channels.size, "channel")}`);
     return names.filter((name) => !channels.has(name));
   }
@@ -73,10 +74,10 @@ export class Baselines {
   }
 
   #restoreOne(file: string, stored: StoredChannel, snapshot: Float64Array): void {
-    const { router } = this.#roster;
+    const { router } = this.#open;
     const source = { topic: stored.topic, device: stored.device };
     const takers = router.rules.filter((rule) => rule.nameFor(source) !== undefined);
-    const alike = takers.filter(({ index }) => this.#fingerprints[index] === stored.fingerprint);
+    const alike = takers.filter(({ index }) => this.#digests[index] === stored.fingerprint);
     const rule = alike.find((rule) => rule.nameFor(source) === stored.wantedName) ?? alike[0];
     const shown = excerpt(stored.name, 200);
     if (!rule) {
@@ -89,30 +90,30 @@ export class Baselines {
       this.#queue(() => this.#folder.remove("channels", file));
       // Under its old name it carries on as a channel, so that nothing that follows it at the broker sees it vanish.
       const heir = takers.find((rule) => rule.nameFor(source) === stored.wantedName);
-      const openAfresh = (sensor: Sensor): Inlet => this.#roster.inletOf(this.#roster.open(sensor));
-      if (heir && !this.#roster.isFull) router.adopt(heir, source, stored.name, openAfresh);
+      const openAfresh = (sensor: Sensor): Inlet => this.#open.inletOf(this.#open.add(sensor));
+      if (heir && !this.#open.isFull) router.adopt(heir, source, stored.name, openAfresh);
       return;
     }
-    if (this.#roster.isFull) {
+    if (this.#open.isFull) {
       return this.#log("warn", `Channel ${shown} is not restored: there is no room under limits.channels`);
     }
     router.adopt(rule, source, rule.nameFor(source) === stored.wantedName ? stored.name : undefined, (sensor) => {
-      const channel = this.#roster.open(sensor, snapshot);
+      const channel = this.#open.add(sensor, snapshot);
       channel.history = stored.history;
       this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
-      if (sensor.name === stored.name) return this.#roster.inletOf(channel);
+      if (sensor.name === stored.name) return this.#open.inletOf(channel);
       this.#log("info", `Channel ${shown} is now named ${excerpt(sensor.name, 200)}, and keeps its baseline`);
       this.#queue(async () => {
         const isSaved = await this.#write(channel);
         if (isSaved && file !== this.#fileOf(channel)) await this.#folder.remove("channels", file);
       });
-      return this.#roster.inletOf(channel);
+      return this.#open.inletOf(channel);
     });
   }
 
   async #save(isWanted: (plan: SavePlan, progress: Progress) => boolean): Promise<void> {
     await this.#outbox.storeStragglers();
-    for (const channel of this.#roster.channels.values()) {
+    for (const channel of this.#open.channels.values()) {
       if (!this.#plans.has(channel)) {
         this.#plans.set(channel, new SavePlan({ samples: 0, events: 0, baseline: 0 }, seconds()));
       }
@@ -132,7 +133,7 @@ export class Baselines {
       wantedName,
       topic,
       device,
-      fingerprint: this.#fingerprints[rule.index],
+      fingerprint: this.#digests[rule.index],
       history: structuredClone(channel.history),
     };
     const numbers = channel.channel.snapshot();

@@ -7,7 +7,7 @@ const FORGETTING = 50;
 const RATE_MEMORY = 0.8;
 
 /** How often a sensor sends, and so how long it may stay quiet. All times are seconds of listening. */
-export class Pace {
+export class SilenceTimer {
   /** Since the latest sample, or since listening began again. */
   quiet = 0;
   /** The longest recent gap between samples. */

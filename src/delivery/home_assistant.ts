@@ -1,6 +1,6 @@
 import { digest } from "../common/digest.ts";
 import { VERSION } from "../common/version.ts";
-import type { OwnTopics } from "./topics.ts";
+import type { OwnTopics } from "./own_topics.ts";
 
 const NODE_ID = "judder";
 

@@ -4,9 +4,9 @@ import { Trace } from "../chart/trace.ts";
 import { formatDuration } from "../common/format.ts";
 import type { Reason } from "../payload/types.ts";
 import type { Receiver, Sensor } from "../routing/router.ts";
-import type { ChannelReport, Counts, PastAlarm } from "../web/report.ts";
+import { type ChannelReport, type Counts, type PastAlarm, total } from "./report.ts";
 import type { AlarmEvent, SilenceAlarm } from "./events.ts";
-import { Pace } from "./pace.ts";
+import { SilenceTimer } from "./silence_timer.ts";
 
 const TRACE_POINTS = 300;
 const RECENT_ALARMS = 10;
@@ -26,7 +26,7 @@ export interface ChannelHistory {
 export class WatchedChannel implements Receiver, ChannelReport {
   readonly sensor: Sensor;
   readonly channel: Channel;
-  readonly pace = new Pace();
+  readonly silence = new SilenceTimer();
   readonly trace: Trace | undefined;
   alarms = 0;
   lostEvents = 0;
@@ -70,7 +70,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get rate(): number {
-    return this.#silent ? 0 : this.pace.rate;
+    return this.#silent ? 0 : this.silence.rate;
   }
 
   get warmUp(): number {
@@ -83,18 +83,34 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   /** Seconds of listening since its latest sample. */
   get quietSeconds(): number {
-    return this.samples > this.#samplesAtTick ? 0 : this.pace.quiet;
+    return this.samples > this.#samplesAtTick ? 0 : this.silence.quiet;
   }
 
   get history(): ChannelHistory {
-    const { alarms, lostEvents, rejected, recentAlarms, pace: { longestGap, bursts } } = this;
+    const { alarms, lostEvents, rejected, recentAlarms, silence: { longestGap, bursts } } = this;
     return { silent: this.#silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms };
   }
 
   set history({ silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms }: ChannelHistory) {
     this.#silent = silent;
-    Object.assign(this.pace, { longestGap, bursts });
+    Object.assign(this.silence, { longestGap, bursts });
     Object.assign(this, { alarms, lostEvents, rejected, recentAlarms });
+  }
+
+  get news(): string {
+    return `${this.state} ${this.events} ${this.lostEvents} ${this.smallChange?.view}`;
+  }
+
+  get inputs(): number {
+    return this.samples + total(this.rejected);
+  }
+
+  /** What `judder/channels/<channel>` holds. */
+  publicState(): object {
+    const { name, state, samples, alarms, rejected, lostEvents, smallChange = null, recentAlarms: [last] } = this;
+    // JSON leaves out a key whose value is undefined.
+    const lastAlarm = last ? { ...last, raisedAt: undefined } : null;
+    return { channel: name, state, samples, alarms, rejected, lostEvents, smallChange, lastAlarm };
   }
 
   readings(): ViewReading[] {
@@ -111,7 +127,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   /** After an outage, the sensor gets its whole wait again: it too has to find the broker. */
   restartWait(): void {
-    if (!this.#silent) this.pace.quiet = 0;
+    if (!this.#silent) this.silence.quiet = 0;
     this.#heardWhenOverdue = undefined;
   }
 
@@ -120,18 +136,18 @@ export class WatchedChannel implements Receiver, ChannelReport {
    * broker must first show that the link still works.
    */
   tick(seconds: number, heard: number): boolean {
-    this.pace.tick(seconds, this.samples - this.#samplesAtTick, this.samples);
+    this.silence.tick(seconds, this.samples - this.#samplesAtTick, this.samples);
     this.#samplesAtTick = this.samples;
     this.trace?.endPoint(this.#latestTime);
     // One message is no habit: it may have been a test, or a device that only passed by.
-    const wait = this.sensor.rule.config.silentAfterSeconds ?? (this.samples > 1 && this.pace.wait(this.samples));
-    if (this.#silent || wait === false || this.pace.quiet < wait) {
+    const wait = this.sensor.rule.config.silentAfterSeconds ?? (this.samples > 1 && this.silence.wait(this.samples));
+    if (this.#silent || wait === false || this.silence.quiet < wait) {
       this.#heardWhenOverdue = undefined;
       return false;
     }
     this.#heardWhenOverdue ??= heard;
     if (heard === this.#heardWhenOverdue) return true;
-    this.#raiseSilence("silent", `No sample for ${formatDuration(this.pace.quiet)}`);
+    this.#raiseSilence("silent", `No sample for ${formatDuration(this.silence.quiet)}`);
     return false;
   }
 

@@ -1,6 +1,7 @@
 import { Channel } from "../channel/channel.ts";
 import { WARM_UP_SAMPLES } from "../channel/warm_up.ts";
 import { excerpt } from "../common/excerpt.ts";
+import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
 import type { Config } from "../config/schema/config.ts";
@@ -8,36 +9,42 @@ import { loadReferences } from "../recording/reference.ts";
 import { Router, type Sensor } from "../routing/router.ts";
 import { Backlog, SampleQueue } from "./backlog.ts";
 import type { AlarmEvent } from "./events.ts";
+import { warnOfQuietFilters } from "./filter_advice.ts";
 import { Rejections } from "./rejections.ts";
+import type { FilterReport } from "./report.ts";
 import { WatchedChannel } from "./watched_channel.ts";
 
 /** Seconds of quiet after which a channel may give way to a new one: in its first warm-up, and later. */
 const IDLE_WHILE_NEW = 10;
 const IDLE_WHEN_ESTABLISHED = 86_400;
+const TICKS_BETWEEN_SUMMARIES = 3600;
+const TICKS_BEFORE_DOUBTING_A_FILTER = 30;
 
 export type Inlet = SampleQueue<WatchedChannel>;
 
-export interface RosterHandlers {
+export interface OpenChannelsHandlers {
   log: Log;
   raise(event: AlarmEvent): void;
   onEvicted(channel: WatchedChannel): void;
 }
 
 /** The agent's channels, up to their limit. */
-export class Roster {
+export class OpenChannels {
   readonly channels = new Map<string, WatchedChannel>();
   readonly router: Router<Inlet>;
   readonly backlog = new Backlog();
   readonly rejections: Rejections;
   readonly references: (Float64Array | undefined)[];
+  messages = 0;
   readonly #config: Config;
-  readonly #handlers: RosterHandlers;
+  readonly #handlers: OpenChannelsHandlers;
   readonly #quietLog: Log;
   /** Channels that may give way, the first to go last. */
   #idle: WatchedChannel[] = [];
   #opened = 0;
+  #ticks = 0;
 
-  constructor(config: Config, handlers: RosterHandlers) {
+  constructor(config: Config, handlers: OpenChannelsHandlers) {
     this.#config = config;
     this.#handlers = handlers;
     this.#quietLog = withoutRepeats(handlers.log);
@@ -54,8 +61,14 @@ export class Roster {
     return this.channels.size >= this.#config.limits.channels;
   }
 
+  get filters(): FilterReport[] {
+    return this.router.rules.flatMap((rule) =>
+      rule.filters.map((filter, at) => ({ filter, delivered: rule.delivered[at] }))
+    );
+  }
+
   /** Takes on a sensor, with a new detector or one that carries on from a snapshot. */
-  open(sensor: Sensor, snapshot?: Float64Array): WatchedChannel {
+  add(sensor: Sensor, snapshot?: Float64Array): WatchedChannel {
     const { name, rule } = sensor;
     const options = {
       name,
@@ -77,8 +90,13 @@ export class Roster {
   /** Takes a message that has just arrived. */
   accept(topic: string, payload: Uint8Array, retained: boolean): void {
     const now = Date.now();
+    this.messages++;
     this.backlog.countMessage(now);
-    this.router.accept(topic, payload, now, retained);
+    try {
+      this.router.accept(topic, payload, now, retained);
+    } catch (error) {
+      this.#quietLog("error", `Cannot take a message: ${messageOf(error)}`, { topic: topic.slice(0, 200) });
+    }
   }
 
   countLoss(name: string): void {
@@ -101,22 +119,23 @@ export class Roster {
         Math.min(second.samples, WARM_UP_SAMPLES) - Math.min(first.samples, WARM_UP_SAMPLES) ||
         first.quietSeconds - second.quietSeconds
       );
+    if (++this.#ticks % TICKS_BETWEEN_SUMMARIES === 0) this.rejections.summarise();
+    if (this.#ticks === TICKS_BEFORE_DOUBTING_A_FILTER) warnOfQuietFilters(this.filters, this.#handlers.log);
     return overdue;
   }
 
   #openAfresh(sensor: Sensor): WatchedChannel {
     const { name, wantedName, topic } = sensor;
-    const watched = this.open(sensor);
+    const watched = this.add(sensor);
+    const { log } = this.#handlers;
+    const shown = excerpt(name, 200);
     // Once topics come and go without end, a line for each would fill the card.
-    if (++this.#opened > this.#config.limits.channels) this.#handlers.log("debug", `New channel ${excerpt(name, 200)}`);
-    else if (name === wantedName) {
-      this.#handlers.log("info", `New channel ${excerpt(name, 200)}`, { topic: topic.slice(0, 200) });
-    } else {this.#handlers.log(
-        "warn",
-        `Two sensors ask for the name ${excerpt(wantedName)}, so the one on ${excerpt(topic)} is ${
-          excerpt(name, 200)
-        }. Put more wildcards in "name"`,
-      );}
+    if (++this.#opened > this.#config.limits.channels) log("debug", `New channel ${shown}`);
+    else if (name === wantedName) log("info", `New channel ${shown}`, { topic: topic.slice(0, 200) });
+    else {
+      const clash = `Two sensors ask for the name ${excerpt(wantedName)}`;
+      log("warn", `${clash}, so the one on ${excerpt(topic)} is ${shown}. Put more wildcards in "name"`);
+    }
     return watched;
   }
 
@@ -130,10 +149,10 @@ export class Roster {
         "warn",
         "The channels are at limits.channels, so idle ones that never finished warm-up give way to new ones",
       );
-    } else {this.#handlers.log(
-        "warn",
-        `Channel ${excerpt(victim.name)} has been silent for a day, and gives way to a new one`,
-      );}
+    } else {
+      const shown = excerpt(victim.name);
+      this.#handlers.log("warn", `Channel ${shown} has been silent for a day, and gives way to a new one`);
+    }
     this.router.forget(victim.sensor);
     this.channels.delete(victim.name);
     this.#handlers.onEvicted(victim);
@@ -142,7 +161,7 @@ export class Roster {
   }
 }
 
-function isIdle({ samples, quietSeconds, pace }: WatchedChannel): boolean {
+function isIdle({ samples, quietSeconds, silence }: WatchedChannel): boolean {
   return quietSeconds >=
-    Math.max(samples < WARM_UP_SAMPLES ? IDLE_WHILE_NEW : IDLE_WHEN_ESTABLISHED, 2 * pace.longestGap);
+    Math.max(samples < WARM_UP_SAMPLES ? IDLE_WHILE_NEW : IDLE_WHEN_ESTABLISHED, 2 * silence.longestGap);
 }

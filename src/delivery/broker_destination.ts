@@ -4,7 +4,8 @@ import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import type { Entry, Outbox } from "../storage/outbox.ts";
-import type { OwnTopics } from "./topics.ts";
+import type { Destination } from "./destination.ts";
+import type { OwnTopics } from "./own_topics.ts";
 
 /** Under the least receive maximum that common brokers set. */
 const MOST_IN_FLIGHT = 8;
@@ -16,7 +17,7 @@ const HOLD_AFTER_HANG_UPS_MS = 60_000;
 const LONGEST_WAIT_MS = 120_000;
 
 /** Takes events from the outbox to the broker, in order. One that is refused holds up only its own channel. */
-export class Courier {
+export class BrokerDestination implements Destination {
   readonly #outbox: Outbox;
   readonly #topics: OwnTopics;
   readonly #log: Log;
@@ -35,7 +36,6 @@ export class Courier {
     this.#log = withoutRepeats(log);
   }
 
-  /** Why the broker refuses an event, while it does. */
   get problem(): string | undefined {
     return this.#held.values().next().value?.reason;
   }
@@ -54,7 +54,6 @@ export class Courier {
     this.send();
   }
 
-  /** Sends what may be sent now. */
   send(): void {
     const connection = this.#connection;
     const now = performance.now();
@@ -72,7 +71,6 @@ export class Courier {
     if (this.#inFlight.size === 0) this.#onIdle();
   }
 
-  /** Resolves when nothing more can be sent for now. */
   drained(): Promise<void> {
     if (!this.#connection?.isOpen || this.#inFlight.size === 0) return Promise.resolve();
     return new Promise((resolve) => this.#onIdle = resolve);

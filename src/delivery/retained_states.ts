@@ -1,18 +1,27 @@
 import type { Connection } from "../mqtt/connection.ts";
-import { type ChannelReport, total } from "../web/report.ts";
 import type { HomeAssistant } from "./home_assistant.ts";
-import type { OwnTopics } from "./topics.ts";
-import type { WatchedChannel } from "./watched_channel.ts";
+import type { OwnTopics } from "./own_topics.ts";
 
 /** Counts alone are sent when the samples pause, or else this often. */
 const COUNTS_EVERY_MS = 30_000;
 
+/** A channel, as far as its retained state goes. */
+export interface PublishedChannel {
+  readonly name: string;
+  /** Changes whenever its state should go out at once. */
+  readonly news: string;
+  /** Rises with each input, used or not. */
+  readonly inputs: number;
+  readonly quietSeconds: number;
+  publicState(): object;
+}
+
 /** Keeps each channel's retained state, and its Home Assistant entities, current at the broker. */
-export class Announcer {
+export class RetainedStates {
   readonly #topics: OwnTopics;
   readonly #homeAssistant: HomeAssistant | undefined;
   readonly #retired = new Set<string>();
-  #sent = new WeakMap<WatchedChannel, { news: string; counts: number; at: number }>();
+  #sent = new WeakMap<PublishedChannel, { news: string; counts: number; at: number }>();
 
   constructor(topics: OwnTopics, homeAssistant: HomeAssistant | undefined) {
     this.#topics = topics;
@@ -30,7 +39,7 @@ export class Announcer {
   }
 
   /** Sends what has changed, as far as the connection has room. `final` sends the counts too, however fresh. */
-  send(connection: Connection, channels: Iterable<WatchedChannel>, final = false): void {
+  send(connection: Connection, channels: Iterable<PublishedChannel>, final = false): void {
     // A message that is lost here is sent again on the next connection.
     const retain = (topic: string, payload: string): void =>
       void connection.publish(topic, payload, 0, true).catch(() => {});
@@ -43,21 +52,13 @@ export class Announcer {
     const now = performance.now();
     for (const channel of channels) {
       const sent = this.#sent.get(channel);
-      const news = `${channel.state} ${channel.events} ${channel.lostEvents} ${channel.smallChange?.view}`;
-      const counts = channel.samples + total(channel.rejected);
+      const { news, inputs: counts } = channel;
       const countsAreDue = final || channel.quietSeconds > 0 || now - (sent?.at ?? 0) >= COUNTS_EVERY_MS;
       if (sent?.news === news && (sent.counts === counts || !countsAreDue)) continue;
       if (connection.congested && !final) return;
       if (!sent) this.#homeAssistant?.announcements(channel.name).forEach(([topic, payload]) => retain(topic, payload));
-      retain(this.#topics.state(channel.name), JSON.stringify(stateOf(channel)));
+      retain(this.#topics.state(channel.name), JSON.stringify(channel.publicState()));
       this.#sent.set(channel, { news, counts, at: now });
     }
   }
-}
-
-function stateOf(channel: ChannelReport): object {
-  const { name, state, samples, alarms, rejected, lostEvents, smallChange = null, recentAlarms: [last] } = channel;
-  // JSON leaves out a key whose value is undefined.
-  const lastAlarm = last ? { ...last, raisedAt: undefined } : null;
-  return { channel: name, state, samples, alarms, rejected, lostEvents, smallChange, lastAlarm };
 }

@@ -7,7 +7,7 @@ import type { Rule } from "../routing/rule.ts";
  * A digest of all that gives a baseline its meaning. Names, times, filters and waits are left out, so changing those
  * costs no baseline. Stored channels carry it, so what goes in must stay as it is; a new key may enter only when it is set.
  */
-export function fingerprintOf({ config, fields }: Rule, reference: Float64Array | undefined): string {
+export function settingsDigest({ config, fields }: Rule, reference: Float64Array | undefined): string {
   const { items, where, device, binary, detector } = config;
   const meaning = {
     paths: fieldsOf(config).map(({ path }) => path.text),

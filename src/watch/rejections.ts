@@ -2,7 +2,7 @@ import type { Log } from "../common/log.ts";
 import type { Reason } from "../payload/types.ts";
 import { describeRejection } from "../routing/rejection_text.ts";
 import type { Rejection } from "../routing/router.ts";
-import type { Counts } from "../web/report.ts";
+import type { Counts } from "./report.ts";
 
 /** A wildcard may bring endless topics with one fault. */
 const TOPICS_LOGGED_PER_REASON = 20;

@@ -2,43 +2,45 @@ import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
-import { Outbox } from "../storage/outbox.ts";
+import { Outbox, type OutboxEvent } from "../storage/outbox.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
-import { Courier } from "./courier.ts";
-import type { AlarmEvent } from "./events.ts";
-import type { OwnTopics } from "./topics.ts";
+import type { Destination } from "./destination.ts";
 
-export interface DispatcherOptions {
+export interface EventQueueOptions {
   folder: StateFolder | undefined;
   limit: number;
-  topics: OwnTopics;
   log: Log;
   onLost(channel: string): void;
 }
 
-/** Sees each event to the disk, then to the log, then to the broker, and accounts for any that is lost. */
-export class Dispatcher {
+/** Sees each event to the disk, then to the log, then to the destinations, and accounts for any that is lost. */
+export class EventQueue {
   readonly outbox: Outbox;
-  readonly courier: Courier;
+  readonly destinations: Destination[] = [];
   lost = 0;
   readonly #log: Log;
 
-  constructor({ folder, limit, topics, log, onLost }: DispatcherOptions) {
+  constructor({ folder, limit, log, onLost }: EventQueueOptions) {
     const quietLog = withoutRepeats(log);
     this.#log = log;
+    if (!folder) {
+      log(
+        "warn",
+        "There is no stateDir, so baselines and unsent alarms are kept in memory, and a restart forgets them",
+      );
+    }
     this.outbox = new Outbox(folder, limit, ({ channel }) => {
       onLost(channel);
       quietLog("error", "The outbox is full, so its oldest events are being lost. Raise limits.outboxEvents", {
         lost: ++this.lost,
       });
     });
-    this.courier = new Courier(this.outbox, topics, log);
     if (this.outbox.entries.size > 0) {
       log("info", `The outbox holds ${counted(this.outbox.entries.size, "event")} to send`);
     }
   }
 
-  raise(alarm: AlarmEvent): void {
+  raise(alarm: OutboxEvent & { summary: string }): void {
     const { id, event, channel, summary } = alarm;
     // Logged only once it is on disk, so that the log never promises an alarm that a power cut could lose.
     this.outbox.add(alarm).then(() => {
@@ -47,8 +49,22 @@ export class Dispatcher {
         event,
         id,
       });
-      this.courier.send();
+      this.send();
     });
+  }
+
+  /** Why a destination refuses an event, while one does. */
+  get problem(): string | undefined {
+    return this.destinations.find(({ problem }) => problem)?.problem;
+  }
+
+  send(): void {
+    for (const destination of this.destinations) destination.send();
+  }
+
+  /** Resolves when nothing more can be sent for now. */
+  async drained(): Promise<void> {
+    await Promise.all(this.destinations.map((destination) => destination.drained()));
   }
 
   /** Says, at a stop, what becomes of the events that are left. */

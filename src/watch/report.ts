@@ -31,6 +31,12 @@ export interface ChannelReport {
   readings(): ViewReading[];
 }
 
+export interface FilterReport {
+  filter: string;
+  /** Whether any message has matched it. */
+  delivered: boolean;
+}
+
 /** The agent as the page and the metrics see it. It holds no secret. */
 export interface AgentReport {
   agentId: string;
@@ -40,7 +46,7 @@ export interface AgentReport {
   linkProblem: string | undefined;
   diskProblem: string | undefined;
   deliveryProblem: string | undefined;
-  filters: { filter: string; delivered: boolean }[];
+  filters: FilterReport[];
   messages: number;
   rejected: Counts<Reason>;
   /** The first rejection for each reason, in words. */

@@ -23,7 +23,7 @@ export interface Sides {
  * Each field's mean and variance over stretches that grow longer with age, in constant memory. Stretches are only ever
  * merged, never subtracted, so one wild reading spoils nothing but its own.
  */
-export class Ledger {
+export class PastLevels {
   readonly #width: number;
   readonly #stretches: Float64Array;
   #closed = 0;

@@ -3,7 +3,7 @@ import { Client } from "../../scripts/harness/client.ts";
 import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { Relay } from "../../scripts/harness/relay.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
-import { Pace } from "../../src/agent/pace.ts";
+import { SilenceTimer } from "../../src/watch/silence_timer.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { connectedAgent } from "../support/agent.ts";
 import { near, within } from "../support/assertions.ts";
@@ -23,7 +23,7 @@ function live(pace, period, burst, periods) {
 }
 
 Deno.test("the default wait suits both 1 kHz and one reading in five minutes", () => {
-  const [fast, slow] = [new Pace(), new Pace()];
+  const [fast, slow] = [new SilenceTimer(), new SilenceTimer()];
   deepStrictEqual([live(fast, 1, 1000, 10), live(slow, 300, 1, 200)], [0, 0]);
   deepStrictEqual([fast.wait(10_000), slow.wait(200)], [30, 1200]);
   near(fast.rate, 1000, 1e-9);
@@ -31,11 +31,11 @@ Deno.test("the default wait suits both 1 kHz and one reading in five minutes", (
 });
 
 Deno.test("a sensor that sends in bursts soon earns a longer wait, and a day's outage does not", () => {
-  strictEqual(live(new Pace(), 600, 4096, 50), 0);
-  const inLongBursts = new Pace();
+  strictEqual(live(new SilenceTimer(), 600, 4096, 50), 0);
+  const inLongBursts = new SilenceTimer();
   live(inLongBursts, 1, 1000, 4);
   within(live(inLongBursts, 600, 4096, 50), 0, 2);
-  const pace = new Pace();
+  const pace = new SilenceTimer();
   live(pace, 1, 1000, 10);
   pace.tick(86_400, 1000, 11_000);
   ok(pace.wait(11_000) <= 240);
