@@ -1,3 +1,4 @@
+import { modesSchema } from "../../src/config/schema/condition.ts";
 import { configSchema } from "../../src/config/schema/config.ts";
 import { detectorSchema } from "../../src/config/schema/detector.ts";
 import { kindOf, optionsOf, type SchemaNode } from "../../src/config/schema/node.ts";
@@ -18,7 +19,7 @@ One JSON file configures the agent. This is a whole one:
 Comments, trailing commas, a byte-order mark and UTF-16 are fine. An unknown or repeated key is an error. Relative paths
 start at the file's folder. \`judder check --config FILE\` lists every problem, and editors can use
 [config.schema.json](../config.schema.json). [Recipes](recipes.md) shows the channel keys at work, and
-[the method](method.md) explains the detector's.
+[incidents](incidents.md) the modes and bounds. [The method](method.md) explains the detector's.
 `;
 
 /** The manual's page of config keys. */
@@ -33,8 +34,9 @@ export function renderConfigReference(): string {
 
 function rowsUnder(prefix: string, schema: SchemaNode): string[] {
   const inner = schema.wrapped ?? schema.item;
-  // A channel's detector has the keys of the top level's, which are listed once.
-  if (inner) return prefix && inner.entries === detectorSchema.entries ? [] : rowsUnder(prefix, inner);
+  // A channel's detector and modes have the keys of the top level's, which are listed once.
+  const isRepeat = inner?.entries === detectorSchema.entries || inner?.options === modesSchema.options;
+  if (inner) return prefix && isRepeat ? [] : rowsUnder(prefix, inner);
   const options = optionsOf(schema);
   const entries = Object.assign({}, schema.entries, ...options.map((option) => option.entries)) as Record<
     string,

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import mqtt from "mqtt";
+import type { IncidentEvent } from "../../src/condition/types.ts";
 import type { AlarmEvent } from "../../src/watch/events.ts";
 import { Feed } from "./feed.ts";
 
@@ -15,6 +16,7 @@ export interface Message {
 export class Client implements AsyncDisposable {
   readonly messages = new Feed<Message>();
   readonly alarms = new Feed<AlarmEvent>();
+  readonly incidents = new Feed<IncidentEvent>();
   readonly #client: mqtt.MqttClient;
 
   static async connect(
@@ -32,6 +34,7 @@ export class Client implements AsyncDisposable {
     (client.stream as Socket).setNoDelay(true);
     client.on("message", (topic, payload, { qos, retain }) => {
       this.messages.push({ topic, text: payload.toString(), qos, retained: retain });
+      if (topic.includes("/incidents/")) this.incidents.push(JSON.parse(payload.toString()));
       if (topic.includes("/alarms/")) this.alarms.push(JSON.parse(payload.toString()));
     });
   }

@@ -6,15 +6,23 @@ import { outputOf } from "../task.ts";
 
 /** The licences of judder, of Deno, and of each npm package that has code in the bundle. */
 export async function notices(): Promise<string> {
-  const section = (title: string, ...files: string[]): string =>
-    [`${title}\n${"=".repeat(title.length)}`, ...files.map((file) => Deno.readTextFileSync(file).trim())].join("\n\n");
-  const packages = (await bundledPackages()).map(({ id, folder }) => {
-    const names = namesIn(folder).filter((name) => /^(licen[cs]e|copying|notice)/i.test(name));
-    if (names.length === 0) throw new Error(`Cannot redistribute ${id}: it has no licence file in ${folder}`);
-    return section(id, ...names.map((name) => join(folder, name)));
-  });
-  const own = [section("judder", inProject("LICENSE")), section("Deno", inProject("packaging/deno.LICENSE"))];
+  const section = (title: string, text: string): string => `${title}\n${"=".repeat(title.length)}\n\n${text.trim()}`;
+  const read = (path: string): string => Deno.readTextFileSync(inProject(path));
+  const packages = (await bundledPackages()).map(({ id, folder }) => section(id, licenceIn(folder, id)));
+  const own = [section("judder", read("LICENSE")), section("Deno", read("packaging/deno.LICENSE"))];
   return `${[...own, ...packages.sort()].join("\n\n\n")}\n`;
+}
+
+/** A package's licence files, or else the licence that closes its README. */
+function licenceIn(folder: string, id: string): string {
+  const texts = (pattern: RegExp): string[] =>
+    namesIn(folder).filter((name) => pattern.test(name)).map((name) =>
+      Deno.readTextFileSync(join(folder, name)).trim()
+    );
+  const licence = texts(/^(licen[cs]e|copying|notice)/i).join("\n\n") ||
+    /^#+ licen[cs]e\n(.*Permission is hereby granted.*)/ims.exec(texts(/^readme/i).join(""))?.[1];
+  if (!licence) throw new Error(`Cannot redistribute ${id}: it has no licence in ${folder}`);
+  return licence;
 }
 
 /** The lock file also lists test tools. A source map lists just what the bundler took. */

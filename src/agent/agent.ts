@@ -1,6 +1,8 @@
 import { excerpt } from "../common/excerpt.ts";
 import { createLog, type Log } from "../common/log.ts";
 import { VERSION } from "../common/version.ts";
+import { CommandError } from "../condition/command_rules.ts";
+import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import { EventQueue } from "../delivery/event_queue.ts";
 import { defaultAgentId } from "../delivery/own_topics.ts";
@@ -21,7 +23,7 @@ export interface AgentOptions {
   log?: Log;
 }
 
-/** What `judder run` runs: it takes samples from a broker and publishes alarms, until it is stopped. */
+/** What `judder run` runs: it takes samples from a broker and publishes alarms and incidents, until it is stopped. */
 export class Agent implements AsyncDisposable {
   readonly #id: string;
   readonly #log: Log;
@@ -62,7 +64,11 @@ export class Agent implements AsyncDisposable {
     this.#open = new OpenChannels(config, {
       log,
       raise: (event) => this.#events.raise(event),
-      onEvicted: (channel) => {
+      onIncidents: (channel, events) => {
+        if (this.#store) this.#store.recordIncidents(channel, events);
+        else events.forEach((event) => this.#events.raise(event));
+      },
+      onRemoved: (channel) => {
         this.#store?.discard(channel);
         this.#publisher.retire(channel.name);
       },
@@ -76,7 +82,7 @@ export class Agent implements AsyncDisposable {
       onLost: (name) => this.#open.countLoss(name),
     });
     this.#publisher = new Publisher(config, this.#id, this.#events, log);
-    this.#store = this.#folder && new ChannelStore(this.#folder, this.#open, this.#events.outbox, log);
+    this.#store = this.#folder && new ChannelStore(this.#folder, this.#open, this.#events, log);
     this.#store?.restore().forEach((name) => this.#publisher.retire(name));
   }
 
@@ -85,7 +91,17 @@ export class Agent implements AsyncDisposable {
     return this.#server?.url;
   }
 
-  /** Sends what the broker will still take, saves every baseline, says `offline`, and lets go of everything. */
+  /** Carries out a command, and resolves once that is stored. Rejects with `CommandError`, and then changes nothing. */
+  async command(command: Command): Promise<void> {
+    if (this.#stopping) throw new CommandError("conflict", "The agent is stopping");
+    const channel = this.#open.command(command);
+    await this.#store?.saveNow(channel);
+    await this.#store?.settled();
+    await this.#events.outbox.settled();
+    if (!this.#stopping) this.#publisher.send(this.#open.channels.values());
+  }
+
+  /** Sends what the broker will still take, saves every channel, says `offline`, and lets go of everything. */
   stop(): Promise<void> {
     return this.#stopping ??= this.#shutDown();
   }
@@ -151,6 +167,7 @@ export class Agent implements AsyncDisposable {
     clearInterval(this.#timer);
     this.#open.backlog.flush();
     await this.#server?.close();
+    await this.#store?.settled();
     await this.#events.outbox.settled();
     await this.#store?.saveAll();
     await this.#publisher.stop(this.#open.channels.values());

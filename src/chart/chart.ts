@@ -23,7 +23,7 @@ export function drawChart(
   alarms: readonly MarkedAlarm[],
   width: number,
   top = 0,
-): { content: Markup; height: number } {
+): { content: Markup; height: number; x: Scale } {
   const points = trace.points();
   const x = new Scale(points[0].sample, points.at(-1)!.sample, LEFT, width - RIGHT);
   const line = (y: Scale, of: (point: Point) => number, along = points): string =>
@@ -61,7 +61,7 @@ export function drawChart(
   const marks = alarms.filter(({ sample }) => sample >= x.low).map((alarm) => alarmMark(alarm, x, panelTop(0), bottom));
   const content = markup`<g font-family="system-ui, sans-serif" font-size="12" fill="currentColor">
     ${signals}${tests}${marks}${axis(points, x, bottom, width)}</g>`;
-  return { content, height: bottom + AXIS };
+  return { content, height: bottom + AXIS, x };
 }
 
 function gridLine(value: number, y: Scale, width: number): Markup {

@@ -1,8 +1,12 @@
 import { printable } from "../common/excerpt.ts";
+import { ConditionMonitor } from "../condition/monitor.ts";
 import { parseBrokerUrl } from "../config/broker_url.ts";
+import { fieldNames } from "../payload/fields.ts";
 import { loadConfig } from "../config/parse.ts";
+import type { ChannelConfig } from "../config/schema/config.ts";
 import { loadReferences } from "../recording/reference.ts";
-import { fieldNames, filtersOf } from "../routing/rule.ts";
+import { conditionOptions } from "../routing/condition_options.ts";
+import { filtersOf } from "../routing/rule.ts";
 import type { Command } from "./command.ts";
 
 export const command: Command = {
@@ -17,11 +21,22 @@ export const command: Command = {
       `${path} is valid.`,
       `Broker: ${parseBrokerUrl(config.mqtt.url)!.shown}`,
       ...config.channels.map((entry) => `Watches ${fieldNames(entry).join(", ")} on ${filtersOf(entry).join(", ")}`),
+      `Incidents go to ${config.mqtt.prefix}/incidents/<channel>`,
       `Alarms go to ${config.mqtt.prefix}/alarms/<channel>`,
+      ...config.channels.flatMap(boundWarnings),
       config.stateDir
         ? `State is kept in ${config.stateDir}`
-        : "No stateDir: unless systemd provides one, a restart forgets baselines and unsent alarms",
+        : "No stateDir: unless systemd provides one, a restart forgets what was learnt, incidents and unsent alarms",
     ];
     console.log("%s", lines.map(printable).join("\n"));
   },
 };
+
+/** What can be told before any sample has come. */
+function boundWarnings(entry: ChannelConfig, index: number): string[] {
+  const { warnings } = new ConditionMonitor(conditionOptions("", fieldNames(entry), entry));
+  if (!entry.rateHz && !entry.time && entry.bounds?.some(({ measure }) => measure === "velocity")) {
+    warnings.push('A velocity needs the true sample rate, which arrivals may not tell. Set "rateHz"');
+  }
+  return warnings.map((warning) => `Warning, channels[${index}]: ${warning}`);
+}

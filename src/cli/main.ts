@@ -8,12 +8,12 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
   demo: { summary: "Watch simulated machines, with nothing to set up", load: () => import("./demo.ts") },
   discover: { summary: "Listen to a broker and print a config for its sensors", load: () => import("./discover.ts") },
   check: { summary: "Check a config file", load: () => import("./check.ts") },
-  run: { summary: "Watch sensors and publish alarms", load: () => import("./run.ts") },
-  replay: { summary: "List the alarms that a recording would raise", load: () => import("./replay.ts") },
+  run: { summary: "Watch sensors, and publish incidents and alarms", load: () => import("./run.ts") },
+  replay: { summary: "List the incidents or alarms that a recording would raise", load: () => import("./replay.ts") },
   calibrate: { summary: "Find a threshold from a healthy recording", load: () => import("./calibrate.ts") },
 };
 
-const OVERVIEW = `judder ${VERSION}: an alarm over MQTT when a machine starts to behave differently
+const OVERVIEW = `judder ${VERSION}: learns how your machines run, and tells you over MQTT when one needs a look
 
 Usage: judder COMMAND [options]
 

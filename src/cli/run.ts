@@ -5,7 +5,7 @@ import { stopSignal } from "./signals.ts";
 
 export const command: Command = {
   usage: "run --config FILE",
-  description: "Watches the config's sensors and publishes alarms, until SIGINT or SIGTERM.",
+  description: "Watches the config's sensors and publishes incidents and alarms, until SIGINT or SIGTERM.",
   flags: { config: { value: "FILE", help: "The config file" } },
   async run(args): Promise<void> {
     const config = loadConfig(args.required("config"));

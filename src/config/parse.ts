@@ -3,6 +3,7 @@ import * as v from "valibot";
 import { readSmallFile } from "../common/files.ts";
 import { decodeFile } from "../common/text_encoding.ts";
 import { checkChannel, type Report } from "./channel_rules.ts";
+import { checkBounds, checkModes, mergeModes } from "./condition_rules.ts";
 import { checkReadable, resolveHttp, resolveMqtt } from "./connection_rules.ts";
 import { parseJsonc } from "./jsonc.ts";
 import { ConfigError, type ConfigProblem } from "./problems.ts";
@@ -13,8 +14,8 @@ import { validate } from "./validate.ts";
 const LARGEST_FILE = 4 * 2 ** 20;
 
 /**
- * Checks a config, given as JSON text or as an object, and fills in its defaults. Each channel's `detector` takes on the
- * top level's keys, passwords are fetched, and paths become absolute, from the folder of `path` if that is given.
+ * Checks a config, given as JSON text or as an object, and fills in its defaults. Each channel's `detector` and `modes`
+ * take on the top level's keys, passwords are fetched, and paths become absolute, from the folder of `path` if that is given.
  * Throws a `ConfigError` with every problem.
  *
  * ```ts
@@ -78,9 +79,13 @@ function parseWith(
   };
   const detector = sound(configSchema.entries.detector, raw.detector);
   resolveDetector(detector, "detector");
+  const modes = sound(configSchema.entries.modes, raw.modes);
+  checkModes(modes, reportIn("modes"));
   const channels = (Array.isArray(raw.channels) ? raw.channels : []).map((entry, index) => {
     const channel = sound(channelSchema, entry);
     if (channel) checkChannel(channel, mqtt?.prefix ?? "judder", reportIn(`channels[${index}]`));
+    if (channel) checkBounds(channel, mergeModes(modes, channel.modes), reportIn(`channels[${index}]`));
+    checkModes(channel?.modes, reportIn(`channels[${index}].modes`));
     resolveDetector(channel?.detector, `channels[${index}].detector`);
     return channel;
   });
@@ -93,7 +98,11 @@ function parseWith(
     http,
     detector: detector!,
     stateDir: config.stateDir && locate(config.stateDir),
-    channels: channels.map((channel) => ({ ...channel!, detector: { ...detector, ...channel!.detector } })),
+    channels: channels.map((channel) => ({
+      ...channel!,
+      detector: { ...detector, ...channel!.detector },
+      modes: mergeModes(modes, channel!.modes),
+    })),
   };
 }
 

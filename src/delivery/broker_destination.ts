@@ -16,13 +16,13 @@ const HOLD_AFTER_HANG_UPS_MS = 60_000;
 /** A broker that takes this long to acknowledge has dropped the message, and only a new connection sends it again. */
 const LONGEST_WAIT_MS = 120_000;
 
-/** Takes events from the outbox to the broker, in order. One that is refused holds up only its own channel. */
+/** Takes events from the outbox to the broker, in order. One that is refused holds up only its own topic. */
 export class BrokerDestination implements Destination {
   readonly #outbox: Outbox;
   readonly #topics: OwnTopics;
   readonly #log: Log;
   #connection: Connection | undefined;
-  /** By channel: the one event that is on its way, and the refusal that holds the rest. */
+  /** By topic: the one event that is on its way, and the refusal that holds the rest. */
   #inFlight = new Map<string, { entry: Entry; sentAt: number }>();
   readonly #held = new Map<string, { until: number; reason: string }>();
   /** Connections in a row that ended with an event on its way, and none acknowledged. */
@@ -44,7 +44,7 @@ export class BrokerDestination implements Destination {
   connect(connection: Connection): void {
     const [unanswered] = this.#inFlight.keys();
     if (unanswered !== undefined && ++this.#hangUps >= HANG_UPS_THAT_MEAN_NO) {
-      // If it hangs up over the next channel's too, all wait. The holds outlast that, so that each channel has its turn.
+      // If it hangs up over the next topic's too, all wait. The holds outlast that, so that each topic has its turn.
       if (this.#hangUps > HANG_UPS_THAT_MEAN_NO) this.#pausedUntil = performance.now() + HOLD_AFTER_HANG_UPS_MS;
       this.#hold(unanswered, HOLD_AFTER_HANG_UPS_MS * Math.min(this.#held.size + 1, 10), "it hangs up each time");
     }
@@ -62,9 +62,9 @@ export class BrokerDestination implements Destination {
     // One at a time shows which event it is that the broker hangs up over.
     const window = this.#hangUps > 0 ? 1 : MOST_IN_FLIGHT;
     for (const entry of this.#outbox.entries) {
-      const { channel, released } = entry;
-      if (now < (this.#held.get(channel)?.until ?? 0) || entry === this.#inFlight.get(channel)?.entry) continue;
-      if (!released || this.#inFlight.has(channel) || this.#inFlight.size >= window) break;
+      const topic = this.#topicOf(entry);
+      if (now < (this.#held.get(topic)?.until ?? 0) || entry === this.#inFlight.get(topic)?.entry) continue;
+      if (!entry.released || this.#inFlight.has(topic) || this.#inFlight.size >= window) break;
       this.#deliver(entry, connection);
     }
     if (this.#outbox.entries.size === 0) this.#held.clear();
@@ -77,25 +77,30 @@ export class BrokerDestination implements Destination {
   }
 
   async #deliver(entry: Entry, connection: Connection): Promise<void> {
-    const inFlight = this.#inFlight.set(entry.channel, { entry, sentAt: performance.now() });
+    const topic = this.#topicOf(entry);
+    const inFlight = this.#inFlight.set(topic, { entry, sentAt: performance.now() });
     try {
-      await connection.publish(this.#topics.alarms(entry.channel), entry.payload, 1, false);
+      await connection.publish(topic, entry.payload, 1, false);
       this.#outbox.remove(entry);
-      this.#held.delete(entry.channel);
+      this.#held.delete(topic);
       this.#hangUps = 0;
     } catch (error) {
       if (!connection.isOpen) return;
-      this.#hold(entry.channel, HOLD_REFUSED_MS, messageOf(error));
+      this.#hold(topic, HOLD_REFUSED_MS, messageOf(error));
     }
-    inFlight.delete(entry.channel);
+    inFlight.delete(topic);
     this.send();
   }
 
-  #hold(channel: string, milliseconds: number, cause: string): void {
-    const topic = this.#topics.alarms(channel);
-    const reason = `The broker refuses an alarm on ${excerpt(topic, 250)}: ${cause}`;
-    this.#held.set(channel, { until: performance.now() + milliseconds, reason });
+  #topicOf({ channel, kind }: Entry): string {
+    return kind === undefined ? this.#topics.alarms(channel) : this.#topics.incidents(channel);
+  }
+
+  #hold(topic: string, milliseconds: number, cause: string): void {
+    const what = topic.startsWith(this.#topics.alarms("")) ? "an alarm" : "an incident";
+    const reason = `The broker refuses ${what} on ${excerpt(topic, 250)}: ${cause}`;
+    this.#held.set(topic, { until: performance.now() + milliseconds, reason });
     // The topic stays out of the sentence, so that a thousand refused channels make one line.
-    this.#log("error", `The broker refuses an alarm, which stays in the outbox: ${cause}`, { topic });
+    this.#log("error", `The broker refuses ${what}, which stays in the outbox: ${cause}`, { topic });
   }
 }

@@ -26,7 +26,7 @@ export class EventQueue {
     if (!folder) {
       log(
         "warn",
-        "There is no stateDir, so baselines and unsent alarms are kept in memory, and a restart forgets them",
+        "There is no stateDir, so what is learnt, incidents and unsent alarms are kept in memory, and a restart forgets them",
       );
     }
     this.outbox = new Outbox(folder, limit, ({ channel }) => {
@@ -40,15 +40,13 @@ export class EventQueue {
     }
   }
 
-  raise(alarm: OutboxEvent & { summary: string }): void {
-    const { id, event, channel, summary } = alarm;
+  raise(message: OutboxEvent & { summary: string }): void {
+    const { id, event, channel, kind, summary } = message;
+    const what = kind === undefined ? "Alarm raised" : `Incident ${event}`;
+    const isBadNews = ["change", "silent", "opened", "worsened"].includes(event);
     // Logged only once it is on disk, so that the log never promises an alarm that a power cut could lose.
-    this.outbox.add(alarm).then(() => {
-      this.#log(event === "resumed" ? "info" : "warn", `Alarm raised on ${excerpt(channel, 200)}: ${summary}`, {
-        channel,
-        event,
-        id,
-      });
+    this.outbox.add(message).then(() => {
+      this.#log(isBadNews ? "warn" : "info", `${what} on ${excerpt(channel, 200)}: ${summary}`, { channel, event, id });
       this.send();
     });
   }

@@ -12,6 +12,10 @@ export class OwnTopics {
     return `${this.#prefix}alarms/${channel}`;
   }
 
+  incidents(channel: string): string {
+    return `${this.#prefix}incidents/${channel}`;
+  }
+
   state(channel: string): string {
     return `${this.#prefix}channels/${channel}`;
   }

@@ -1,5 +1,5 @@
 import type { ChannelConfig } from "../config/schema/config.ts";
-import { fieldNames } from "../routing/rule.ts";
+import { fieldNames } from "../payload/fields.ts";
 import { LineSource } from "./line_source.ts";
 import { Table } from "./table.ts";
 

@@ -1,4 +1,3 @@
-import type { ChangeAlarm } from "../channel/types.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
@@ -9,12 +8,11 @@ import { loadReferences } from "../recording/reference.ts";
 import { describeRejection } from "../routing/rejection_text.ts";
 import { type Receiver, Router } from "../routing/router.ts";
 import { filtersOf } from "../routing/rule.ts";
-import { ReplayedChannel } from "./replayed_channel.ts";
-import { openAsChannel, type RecordingChoice } from "./table_channel.ts";
+import { ReplayedChannel, type ReplayListeners } from "./replayed_channel.ts";
+import { chosenCondition, openAsChannel, type RecordingChoice } from "./table_channel.ts";
 
-export interface ReplayOptions extends RecordingChoice {
+export interface ReplayOptions extends RecordingChoice, ReplayListeners {
   plotted?: boolean;
-  onAlarm(alarm: ChangeAlarm): void;
   /** Takes a sentence about how the file was read. */
   onNote(note: string): void;
 }
@@ -26,9 +24,12 @@ export function replay(source: LineSource, options: ReplayOptions): ReplayedChan
 }
 
 function replayTable(source: LineSource, options: ReplayOptions): ReplayedChannel {
-  const { table, options: channelOptions } = openAsChannel(source, options);
+  const { table, options: channelOptions, condition } = openAsChannel(source, options);
   options.onNote(table.describeColumns());
-  const channel = new ReplayedChannel(channelOptions, options.plotted ?? false, options.onAlarm);
+  if (options.onIncident && options.channel === undefined && options.config.channels.some(({ bounds }) => bounds)) {
+    options.onNote("The config's bounds are not checked. To have them checked, choose their channel with --channel.");
+  }
+  const channel = new ReplayedChannel(channelOptions, condition, options);
   table.forEach((values, time) => channel.take(values, time));
   options.onNote(table.describeRows());
   return channel;
@@ -66,7 +67,8 @@ function replayCapture(source: LineSource, filters: string[], options: ReplayOpt
         detector: rule.config.detector,
         reference: references[rule.index],
       };
-      const replayed = new ReplayedChannel(channelOptions, options.plotted ?? false, options.onAlarm);
+      const condition = chosenCondition(name, rule.fields, rule.config, options);
+      const replayed = new ReplayedChannel(channelOptions, condition, options);
       channels.push(replayed);
       return rateHz ? { take: (values) => replayed.take(values, replayed.channel.samples * 1000 / rateHz) } : replayed;
     },

@@ -3,11 +3,14 @@ import type { ChannelOptions } from "../channel/types.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { InputError } from "../common/input_error.ts";
 import { matchTopic } from "../common/topics.ts";
+import type { ConditionOptions } from "../condition/types.ts";
 import type { ChannelConfig, OfflineConfig } from "../config/schema/config.ts";
+import { fieldNames } from "../payload/fields.ts";
 import type { LineSource } from "../recording/line_source.ts";
 import { loadReference } from "../recording/reference.ts";
 import { Table } from "../recording/table.ts";
-import { fieldNames, filtersOf } from "../routing/rule.ts";
+import { conditionOptions } from "../routing/condition_options.ts";
+import { filtersOf } from "../routing/rule.ts";
 
 /** What the user chose, beside the file. */
 export interface RecordingChoice {
@@ -15,18 +18,39 @@ export interface RecordingChoice {
   channel?: string;
   columns?: string[];
   rateHz?: number;
+  learnSamples?: number;
 }
 
 /** Opens a table as one channel: the config's channel of the chosen name, or else one of all its measurements. */
-export function openAsChannel(source: LineSource, choice: RecordingChoice): { table: Table; options: ChannelOptions } {
-  const { config, channel, columns, rateHz } = choice;
+export function openAsChannel(
+  source: LineSource,
+  choice: RecordingChoice,
+): { table: Table; options: ChannelOptions; condition: ConditionOptions } {
+  const { config, channel, columns } = choice;
   const entry = channel !== undefined && config.channels.length > 0 ? entryNamed(config.channels, channel) : undefined;
-  const table = new Table(source, { columns, rateHz, fields: entry && fieldNames(entry) });
+  const table = new Table(source, { columns, rateHz: choice.rateHz, fields: entry && fieldNames(entry) });
   const detector = entry?.detector ?? config.detector;
   const name = channel ??
     (source.name === "standard input" ? "stdin" : basename(source.name).replace(/(?<=.)\.\w+$/, ""));
   const reference = loadReference(detector.referenceFile, table.fields);
-  return { table, options: { name, fields: table.fields, detector, reference } };
+  const condition = chosenCondition(name, table.fields, entry ?? { modes: config.modes }, choice);
+  return {
+    table,
+    options: { name, fields: table.fields, detector, reference },
+    condition: { ...condition, ownTimes: true },
+  };
+}
+
+/** A monitor's options: the config's, under what the flags say. */
+export function chosenCondition(
+  name: string,
+  fields: readonly string[],
+  entry: Partial<ChannelConfig>,
+  choice: RecordingChoice,
+): ConditionOptions {
+  const { rateHz = entry.rateHz, learnSamples } = choice;
+  const modes = learnSamples ? { ...entry.modes, learnSamples } : entry.modes;
+  return conditionOptions(name, fields, { ...entry, rateHz, modes });
 }
 
 /** The entry with this very name or topic, or else the first that could give a channel that name. */

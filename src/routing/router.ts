@@ -88,9 +88,9 @@ export class Router<Target extends Receiver> {
     }
   }
 
-  /** Opens a channel for a sensor known from before, under its old name if that is given and free. */
-  adopt(rule: Rule, source: Source, name: string | undefined, open: (sensor: Sensor) => Target): void {
-    if (!this.#entries.has(keyOf(rule, source))) this.#open(rule, source, name, open);
+  /** Opens a channel for a sensor known from before, under its old name if that is given and free, unless it has one. */
+  adopt(rule: Rule, source: Source, name: string | undefined, open: (sensor: Sensor) => Target): Target | undefined {
+    return this.#entries.has(keyOf(rule, source)) ? undefined : this.#open(rule, source, name, open).receiver;
   }
 
   /** Drops a sensor. Its next message opens a new channel. */

@@ -1,14 +1,9 @@
 import { fillFilter, matchTopic } from "../common/topics.ts";
 import type { ChannelConfig } from "../config/schema/config.ts";
 import { createDecoder, type Decoder } from "../payload/decoder.ts";
-import { fieldsOf } from "../payload/fields.ts";
+import { fieldNames } from "../payload/fields.ts";
 import type { PayloadLimits } from "../payload/types.ts";
 import { channelName, type Source } from "./names.ts";
-
-/** The names of the fields that an entry of `channels` watches. */
-export function fieldNames(config: ChannelConfig): string[] {
-  return config.topics ? Object.keys(config.topics) : fieldsOf(config).map(({ name }) => name);
-}
 
 /** The filters that an entry of `channels` subscribes to: one, or one for each field of a join. */
 export function filtersOf(config: ChannelConfig): string[] {

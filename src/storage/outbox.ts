@@ -8,6 +8,8 @@ export interface OutboxEvent {
   id: string;
   event: string;
   channel: string;
+  /** Only in a message about an incident. */
+  kind?: string;
 }
 
 export interface Entry extends OutboxEvent {
@@ -42,8 +44,7 @@ export class Outbox {
   add(event: OutboxEvent): Promise<void> {
     const entry = this.#insert(event, String(++this.#sequence).padStart(12, "0"), false);
     while (this.entries.size > this.#limit || this.#characters > MOST_CHARACTERS) {
-      // A lost "silent" or "resumed" is put right by the channel's retained state. A lost change is not.
-      const lost = this.entries.values().find(({ event }) => event !== "change") ?? this.entries.values().next().value!;
+      const lost = this.#leastMissed();
       this.remove(lost);
       this.#onLost(lost);
     }
@@ -78,11 +79,20 @@ export class Outbox {
     });
   }
 
+  /** The oldest of the least important kind. The channel's retained state puts a lost silence right. */
+  #leastMissed(): Entry {
+    const entries = (): SetIterator<Entry> => this.entries.values();
+    return entries().find(({ event, kind }) => kind === undefined && event !== "change") ??
+      entries().find(({ kind }) => kind === "silent") ?? entries().find(({ kind }) => kind === undefined) ??
+      entries().next().value!;
+  }
+
   #insert(event: OutboxEvent, file: string, stored: boolean): Entry {
     const entry = {
       id: event.id,
       event: event.event,
       channel: event.channel,
+      kind: event.kind,
       payload: JSON.stringify(event),
       file,
       released: stored,

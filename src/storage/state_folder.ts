@@ -8,7 +8,14 @@ import { decodeRecord, encodeRecord, type StoredRecord } from "./record.ts";
 /** A card that takes longer over one small file is failing, and must not hold up the alarms. */
 const LONGEST_WRITE_MS = 10_000;
 
-export type Shelf = "channels" | "outbox";
+/** The folders in it, and what a damaged file in each costs. */
+const COSTS = {
+  channels: "Its channel starts afresh",
+  incidents: "Its channel's latest incidents may open again",
+  outbox: "Its event cannot be sent",
+};
+
+export type Shelf = keyof typeof COSTS;
 
 /** The `stateDir`, for one agent at a time. A failing disk is logged and reported, and never throws. */
 export class StateFolder implements Disposable {
@@ -52,7 +59,7 @@ export class StateFolder implements Disposable {
 
   setAside(shelf: Shelf, name: string, reason: string): void {
     const path = join(this.#path, shelf, name);
-    const cost = shelf === "outbox" ? "Its event cannot be sent" : "Its channel starts afresh";
+    const cost = COSTS[shelf];
     this.#log("error", `Cannot use the state file ${path}: ${reason}. It is set aside with the ending .bad. ${cost}`);
     this.#quietly(() => Deno.renameSync(path, `${path}.bad`));
   }

@@ -1,32 +1,26 @@
-import { digest } from "../common/digest.ts";
-import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
 import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
-import type { Source } from "../routing/names.ts";
-import type { Sensor } from "../routing/router.ts";
+import { ConditionMonitor } from "../condition/monitor.ts";
+import type { IncidentEvent } from "../condition/types.ts";
 import type { Outbox } from "../storage/outbox.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
-import { settingsDigest } from "./settings_digest.ts";
-import type { Inlet, OpenChannels } from "./open_channels.ts";
+import { fileOf, sourceOf, type StoredChannel, type StoredSource } from "./channel_files.ts";
+import { IncidentStore } from "./incident_store.ts";
+import type { OpenChannels } from "./open_channels.ts";
+import { type Remains, Restorer } from "./restoring.ts";
 import { type Progress, SavePlan } from "./save_plan.ts";
-import type { ChannelHistory, WatchedChannel } from "./watched_channel.ts";
+import { settingsDigest } from "./settings_digest.ts";
+import type { WatchedChannel } from "./watched_channel.ts";
 
 const RETRY_SECONDS = 30;
 
-interface StoredChannel extends Source {
-  name: string;
-  wantedName: string;
-  /** The digest of its settings. */
-  fingerprint: string;
-  history: ChannelHistory;
-}
-
-/** Keeps the channels in the state folder, a file each, and brings them back at the start. */
+/** Keeps the channels in the state folder, and brings them back at the start. */
 export class ChannelStore {
   readonly #folder: StateFolder;
   readonly #open: OpenChannels;
   readonly #outbox: Outbox;
+  readonly #incidents: IncidentStore;
   readonly #log: Log;
   readonly #digests: string[];
   readonly #plans = new WeakMap<WatchedChannel, SavePlan>();
@@ -34,28 +28,49 @@ export class ChannelStore {
   #saving = false;
   #retryAt = 0;
 
-  constructor(folder: StateFolder, open: OpenChannels, outbox: Outbox, log: Log) {
+  constructor(
+    folder: StateFolder,
+    open: OpenChannels,
+    events: { outbox: Outbox; raise(event: IncidentEvent): void },
+    log: Log,
+  ) {
     this.#folder = folder;
     this.#open = open;
-    this.#outbox = outbox;
+    this.#outbox = events.outbox;
+    this.#incidents = new IncidentStore(folder, events.outbox, (event) => events.raise(event));
     this.#log = log;
     this.#digests = open.router.rules.map((rule) => settingsDigest(rule, open.references[rule.index]));
   }
 
   /** Opens each stored channel that the config still means. Returns the names that are no longer in use. */
   restore(): string[] {
+    const restorer = new Restorer(this.#open, this.#digests, this.#log);
     const names: string[] = [];
-    for (const { name: file, facts, numbers } of this.#folder.read<StoredChannel>("channels")) {
-      names.push(facts.name);
-      try {
-        this.#restoreOne(file, facts, numbers);
-      } catch (error) {
-        this.#folder.setAside("channels", file, messageOf(error));
-      }
+    // Channels whose settings are unchanged have the first claim on an entry of the config.
+    const changed: Remains[] = [];
+    for (const remains of this.#readAll()) {
+      names.push(remains.stored.name);
+      this.#guarded(remains, () => {
+        const channel = restorer.whole(remains);
+        if (!channel) changed.push({ ...remains, baseline: undefined });
+        else if (channel !== "full") this.#carryOn(channel, remains, channel.name !== remains.stored.name);
+      });
+    }
+    for (const remains of changed) {
+      this.#guarded(remains, () => {
+        const channel = restorer.inPart(remains);
+        if (!channel) this.#drop(remains);
+        else if (channel !== "full") this.#carryOn(channel, remains, true);
+      });
     }
     const { channels } = this.#open;
     if (channels.size > 0) this.#log("info", `Restored ${counted(channels.size, "channel")}`);
     return names.filter((name) => !channels.has(name));
+  }
+
+  /** Stores a channel's incidents, and then has the messages about them sent. */
+  recordIncidents(channel: WatchedChannel, events: readonly IncidentEvent[]): void {
+    this.#incidents.record(withIncidents(channel), events);
   }
 
   /** Starts to save the channels that are due, unless it is still at the last ones. */
@@ -69,46 +84,62 @@ export class ChannelStore {
     return this.#queue(() => this.#save((plan, progress) => plan.hasNews(progress)));
   }
 
-  discard(channel: WatchedChannel): void {
-    this.#queue(() => this.#folder.remove("channels", this.#fileOf(channel)));
+  /** Saves one channel at once, if it is still open. */
+  saveNow(channel: WatchedChannel): Promise<void> {
+    return this.#queue(async () => void (this.#isOpen(channel) && await this.#write(channel)));
   }
 
-  #restoreOne(file: string, stored: StoredChannel, snapshot: Float64Array): void {
-    const { router } = this.#open;
-    const source = { topic: stored.topic, device: stored.device };
-    const takers = router.rules.filter((rule) => rule.nameFor(source) !== undefined);
-    const alike = takers.filter(({ index }) => this.#digests[index] === stored.fingerprint);
-    const rule = alike.find((rule) => rule.nameFor(source) === stored.wantedName) ?? alike[0];
-    const shown = excerpt(stored.name, 200);
-    if (!rule) {
-      this.#log(
-        "warn",
-        takers.length > 0
-          ? `The settings of channel ${shown} have changed, so it starts afresh`
-          : `Channel ${shown} is no longer in the config, so its baseline is dropped`,
-      );
-      this.#queue(() => this.#folder.remove("channels", file));
-      // Under its old name it carries on as a channel, so that nothing that follows it at the broker sees it vanish.
-      const heir = takers.find((rule) => rule.nameFor(source) === stored.wantedName);
-      const openAfresh = (sensor: Sensor): Inlet => this.#open.inletOf(this.#open.add(sensor));
-      if (heir && !this.#open.isFull) router.adopt(heir, source, stored.name, openAfresh);
-      return;
+  discard(channel: WatchedChannel): void {
+    this.#remove(fileOf(channel.sensor));
+  }
+
+  /** Resolves when all that was asked for so far is on the disk. */
+  async settled(): Promise<void> {
+    await this.#incidents.settled();
+    await this.#work;
+  }
+
+  *#readAll(): Generator<Remains> {
+    const incidentFiles = this.#incidents.restore();
+    for (const { name: file, facts: stored, numbers } of this.#folder.read<StoredChannel>("channels")) {
+      const incidents = [stored.incidents, incidentFiles.get(file)?.incidents].filter((text) => text !== undefined);
+      incidentFiles.delete(file);
+      yield { file, stored, baseline: numbers, incidents };
     }
-    if (this.#open.isFull) {
-      return this.#log("warn", `Channel ${shown} is not restored: there is no room under limits.channels`);
+    for (const [file, stored] of incidentFiles) yield { file, stored, incidents: [stored.incidents!] };
+  }
+
+  #guarded({ file, stored }: Remains, restore: () => void): void {
+    try {
+      restore();
+    } catch (error) {
+      this.#folder.setAside(stored.history ? "channels" : "incidents", file, messageOf(error));
     }
-    router.adopt(rule, source, rule.nameFor(source) === stored.wantedName ? stored.name : undefined, (sensor) => {
-      const channel = this.#open.add(sensor, snapshot);
-      channel.history = stored.history;
-      this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
-      if (sensor.name === stored.name) return this.#open.inletOf(channel);
-      this.#log("info", `Channel ${shown} is now named ${excerpt(sensor.name, 200)}, and keeps its baseline`);
-      this.#queue(async () => {
-        const isSaved = await this.#write(channel);
-        if (isSaved && file !== this.#fileOf(channel)) await this.#folder.remove("channels", file);
-      });
-      return this.#open.inletOf(channel);
+  }
+
+  #carryOn(channel: WatchedChannel, { file }: Remains, hasChanged: boolean): void {
+    this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
+    channel.settleRestored();
+    if (!hasChanged) return;
+    this.#queue(async () => {
+      const isSaved = this.#isOpen(channel) && await this.#write(channel);
+      if (isSaved && file !== fileOf(channel.sensor)) this.#remove(file);
     });
+  }
+
+  #drop({ file, stored, incidents }: Remains): void {
+    const { name, wantedName, topic, device } = stored;
+    const monitor = ConditionMonitor.restore({ name, fields: ["value"], modes: false }, ...incidents);
+    const events = monitor.command({ action: "forget", channel: name }, Date.now());
+    if (events.length > 0) {
+      this.#incidents.record({ name, wantedName, topic, device, incidents: monitor.snapshot("incidents") }, events);
+    }
+    this.#remove(file);
+  }
+
+  #remove(file: string): void {
+    this.#queue(() => this.#folder.remove("channels", file));
+    this.#incidents.remove(file);
   }
 
   async #save(isWanted: (plan: SavePlan, progress: Progress) => boolean): Promise<void> {
@@ -127,29 +158,30 @@ export class ChannelStore {
   }
 
   async #write(channel: WatchedChannel): Promise<boolean> {
-    const { name, wantedName, topic, device, rule } = channel.sensor;
     const facts: StoredChannel = {
-      name,
-      wantedName,
-      topic,
-      device,
-      fingerprint: this.#digests[rule.index],
+      ...withIncidents(channel),
+      fingerprint: this.#digests[channel.sensor.rule.index],
       history: structuredClone(channel.history),
+      condition: channel.monitor.snapshot(),
     };
     const numbers = channel.channel.snapshot();
     // A baseline from after an alarm must not reach the disk before the alarm does, or a power cut would lose both.
+    await this.#incidents.settled();
     await this.#outbox.settled();
-    return !this.#outbox.hasUnstored(name) && this.#folder.write("channels", this.#fileOf(channel), { facts, numbers });
+    return !this.#outbox.hasUnstored(channel.name) && this.#folder.write("channels", fileOf(facts), { facts, numbers });
   }
 
-  /** A digest, so that nothing in a topic or payload ever becomes a path. */
-  #fileOf({ sensor: { name, topic, device } }: WatchedChannel): string {
-    return digest(JSON.stringify([name, topic, device])).slice(0, 32);
+  #isOpen(channel: WatchedChannel): boolean {
+    return this.#open.channels.get(channel.name) === channel;
   }
 
   #queue(work: () => Promise<void>): Promise<void> {
     return this.#work = this.#work.then(work);
   }
+}
+
+function withIncidents({ sensor, monitor }: WatchedChannel): StoredSource {
+  return { ...sourceOf(sensor), incidents: monitor.snapshot("incidents") };
 }
 
 function progressOf({ samples, events, recentAlarms }: WatchedChannel): Progress {

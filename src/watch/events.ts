@@ -14,5 +14,11 @@ export interface SilenceAlarm {
   sample: number;
 }
 
+/** A change, with what the modes know of it. */
+export interface ChangeInMode extends ChangeAlarm {
+  /** The mode that it left, or null if none was known. */
+  mode: string | null;
+}
+
 /** A message on `judder/alarms/<channel>`. Its `id` is unique, and the same when it is sent again. */
-export type AlarmEvent = (ChangeAlarm | SilenceAlarm) & { id: string };
+export type AlarmEvent = (ChangeInMode | SilenceAlarm) & { id: string };

@@ -4,15 +4,21 @@ import { excerpt } from "../common/excerpt.ts";
 import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
+import { checkCommand, CommandError } from "../condition/command_rules.ts";
+import { ConditionMonitor } from "../condition/monitor.ts";
+import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import { loadReferences } from "../recording/reference.ts";
+import { conditionOptions } from "../routing/condition_options.ts";
+import type { Source } from "../routing/names.ts";
 import { Router, type Sensor } from "../routing/router.ts";
+import type { Rule } from "../routing/rule.ts";
 import { Backlog, SampleQueue } from "./backlog.ts";
-import type { AlarmEvent } from "./events.ts";
 import { warnOfQuietFilters } from "./filter_advice.ts";
 import { Rejections } from "./rejections.ts";
 import type { FilterReport } from "./report.ts";
-import { WatchedChannel } from "./watched_channel.ts";
+import { NO_DEVICE, UnheardSensors } from "./unheard_sensors.ts";
+import { type ChannelHandlers, WatchedChannel } from "./watched_channel.ts";
 
 /** Seconds of quiet after which a channel may give way to a new one: in its first warm-up, and later. */
 const IDLE_WHILE_NEW = 10;
@@ -20,12 +26,16 @@ const IDLE_WHEN_ESTABLISHED = 86_400;
 const TICKS_BETWEEN_SUMMARIES = 3600;
 const TICKS_BEFORE_DOUBTING_A_FILTER = 30;
 
-export type Inlet = SampleQueue<WatchedChannel>;
+type Inlet = SampleQueue<WatchedChannel>;
 
-export interface OpenChannelsHandlers {
-  log: Log;
-  raise(event: AlarmEvent): void;
-  onEvicted(channel: WatchedChannel): void;
+/** Snapshots to carry on from. */
+export interface Snapshots {
+  baseline?: Float64Array;
+  condition?: string[];
+}
+
+export interface OpenChannelsHandlers extends ChannelHandlers {
+  onRemoved(channel: WatchedChannel): void;
 }
 
 /** The agent's channels, up to their limit. */
@@ -39,6 +49,7 @@ export class OpenChannels {
   readonly #config: Config;
   readonly #handlers: OpenChannelsHandlers;
   readonly #quietLog: Log;
+  readonly #unheard: UnheardSensors;
   /** Channels that may give way, the first to go last. */
   #idle: WatchedChannel[] = [];
   #opened = 0;
@@ -52,9 +63,10 @@ export class OpenChannels {
     this.rejections = new Rejections(handlers.log);
     this.router = new Router<Inlet>(config, {
       hasRoom: () => !this.isFull || this.#evictOne(),
-      open: (sensor) => this.inletOf(this.#openAfresh(sensor)),
+      open: (sensor) => this.#inletOf(this.#openAfresh(sensor)),
       reject: (rejection) => this.rejections.add(rejection, rejection.receiver?.receiver),
     });
+    this.#unheard = new UnheardSensors(this.router.rules);
   }
 
   get isFull(): boolean {
@@ -67,24 +79,20 @@ export class OpenChannels {
     );
   }
 
-  /** Takes on a sensor, with a new detector or one that carries on from a snapshot. */
-  add(sensor: Sensor, snapshot?: Float64Array): WatchedChannel {
-    const { name, rule } = sensor;
-    const options = {
-      name,
-      fields: rule.fields,
-      detector: rule.config.detector,
-      reference: this.references[rule.index],
-    };
-    const channel = snapshot ? Channel.restore(options, snapshot) : new Channel(options);
-    const watched = new WatchedChannel(sensor, channel, this.#config.http !== undefined, this.#handlers.raise);
-    this.channels.set(name, watched);
-    return watched;
+  /** Opens a channel for a sensor that has not just sent, unless it has one. */
+  adopt(rule: Rule, source: Source, oldName: string | undefined, snapshots: Snapshots): WatchedChannel | undefined {
+    return this.router.adopt(rule, source, oldName, (sensor) => this.#inletOf(this.#add(sensor, snapshots)))?.receiver;
   }
 
-  /** What the router hands a channel's samples to. */
-  inletOf(channel: WatchedChannel): Inlet {
-    return new SampleQueue(this.backlog, channel.fields.length, channel);
+  /** Carries out a command, and gives its channel. Throws `CommandError`, and then changes nothing. */
+  command(input: Command): WatchedChannel {
+    const command = checkCommand(input);
+    const channel = this.channels.get(command.channel);
+    if (!channel) throw new CommandError("unknown", `There is no channel named ${excerpt(command.channel)}`);
+    this.backlog.flush();
+    if (command.action === "forget") this.#remove(channel);
+    else channel.command(command);
+    return channel;
   }
 
   /** Takes a message that has just arrived. */
@@ -107,16 +115,18 @@ export class OpenChannels {
   /** Lets seconds of listening pass. Returns true if the broker should be asked for a sign of life. */
   tick(seconds: number, heard: number, refusedFilters: readonly string[]): boolean {
     this.backlog.flush();
+    // A sensor that the agent is not allowed to hear is not silent.
+    const isRefused = ({ filters }: Rule): boolean => refusedFilters.some((filter) => filters.includes(filter));
+    this.#openUnheard(seconds, isRefused);
     let overdue = false;
     for (const channel of this.channels.values()) {
-      // A sensor that the agent is not allowed to hear is not silent.
-      if (refusedFilters.some((filter) => channel.sensor.rule.filters.includes(filter))) channel.restartWait();
+      if (isRefused(channel.sensor.rule)) channel.restartWait();
       overdue = channel.tick(seconds, heard) || overdue;
     }
     this.#idle = !this.isFull
       ? []
       : this.channels.values().filter(isIdle).toArray().sort((first, second) =>
-        Math.min(second.samples, WARM_UP_SAMPLES) - Math.min(first.samples, WARM_UP_SAMPLES) ||
+        Math.min(second.samplesEver, WARM_UP_SAMPLES) - Math.min(first.samplesEver, WARM_UP_SAMPLES) ||
         first.quietSeconds - second.quietSeconds
       );
     if (++this.#ticks % TICKS_BETWEEN_SUMMARIES === 0) this.rejections.summarise();
@@ -124,9 +134,46 @@ export class OpenChannels {
     return overdue;
   }
 
+  #add(sensor: Sensor, { baseline, condition = [] }: Snapshots): WatchedChannel {
+    const { name, rule: { fields, config, index } } = sensor;
+    const monitor = ConditionMonitor.restore(conditionOptions(name, fields, config), ...condition);
+    const options = { name, fields, detector: config.detector, reference: this.references[index] };
+    const channel = baseline ? Channel.restore(options, baseline) : new Channel(options);
+    const watched = new WatchedChannel(sensor, channel, monitor, this.#config.http !== undefined, this.#handlers);
+    this.channels.set(name, watched);
+    return watched;
+  }
+
+  /** What the router hands a channel's samples to. */
+  #inletOf(channel: WatchedChannel): Inlet {
+    return new SampleQueue(this.backlog, channel.fields.length, channel);
+  }
+
+  /** Gives a sensor that is overdue without ever having sent a channel, so that it can have an incident. */
+  #openUnheard(seconds: number, isRefused: (rule: Rule) => boolean): void {
+    const byRule = Map.groupBy(this.channels.values(), ({ sensor }) => sensor.rule);
+    for (const channels of byRule.values()) {
+      const standIn = channels.find(({ sensor, samplesEver }) => sensor.device === NO_DEVICE && samplesEver === 0);
+      if (standIn && channels.length > 1) this.#remove(standIn);
+    }
+    for (const overdue of this.#unheard.tick(seconds, (rule) => byRule.has(rule) || isRefused(rule))) {
+      const channel = this.isFull ? undefined : this.adopt(overdue.rule, overdue.source, undefined, {});
+      if (channel) channel.silence.quiet = overdue.seconds - seconds;
+    }
+  }
+
+  #remove(channel: WatchedChannel): void {
+    if (channel.monitor.condition === "incident") channel.command({ action: "forget", channel: channel.name });
+    this.router.forget(channel.sensor);
+    this.channels.delete(channel.name);
+    this.#idle = this.#idle.filter((other) => other !== channel);
+    this.#handlers.onRemoved(channel);
+    channel.channel[Symbol.dispose]();
+  }
+
   #openAfresh(sensor: Sensor): WatchedChannel {
     const { name, wantedName, topic } = sensor;
-    const watched = this.add(sensor);
+    const watched = this.#add(sensor, {});
     const { log } = this.#handlers;
     const shown = excerpt(name, 200);
     // Once topics come and go without end, a line for each would fill the card.
@@ -144,7 +191,7 @@ export class OpenChannels {
     let victim: WatchedChannel | undefined;
     while ((victim = this.#idle.pop()) && !isIdle(victim));
     if (!victim) return false;
-    if (victim.samples < WARM_UP_SAMPLES) {
+    if (victim.samplesEver < WARM_UP_SAMPLES) {
       this.#quietLog(
         "warn",
         "The channels are at limits.channels, so idle ones that never finished warm-up give way to new ones",
@@ -153,15 +200,15 @@ export class OpenChannels {
       const shown = excerpt(victim.name);
       this.#handlers.log("warn", `Channel ${shown} has been silent for a day, and gives way to a new one`);
     }
-    this.router.forget(victim.sensor);
-    this.channels.delete(victim.name);
-    this.#handlers.onEvicted(victim);
-    victim.channel[Symbol.dispose]();
+    this.#remove(victim);
     return true;
   }
 }
 
-function isIdle({ samples, quietSeconds, silence }: WatchedChannel): boolean {
-  return quietSeconds >=
-    Math.max(samples < WARM_UP_SAMPLES ? IDLE_WHILE_NEW : IDLE_WHEN_ESTABLISHED, 2 * silence.longestGap);
+/** A machine that needs a person does not give way, however quiet its sensor is. */
+function isIdle(channel: WatchedChannel): boolean {
+  const { samplesEver, quietSeconds, silence, monitor } = channel;
+  const wait = Math.max(samplesEver < WARM_UP_SAMPLES ? IDLE_WHILE_NEW : IDLE_WHEN_ESTABLISHED, 2 * silence.longestGap);
+  return quietSeconds >= wait &&
+    (monitor.condition !== "incident" || channel.condition().incidents.every(({ kind }) => kind === "silent"));
 }

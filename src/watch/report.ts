@@ -1,5 +1,6 @@
 import type { ChangeAlarm, SmallChange, ViewReading } from "../channel/types.ts";
 import type { Trace } from "../chart/trace.ts";
+import type { ConditionState } from "../condition/types.ts";
 import type { Reason } from "../payload/types.ts";
 
 export type Counts<Key extends string> = Partial<Record<Key, number>>;
@@ -8,6 +9,8 @@ export type Counts<Key extends string> = Partial<Record<Key, number>>;
 export interface PastAlarm
   extends Omit<ChangeAlarm, "event" | "channel" | "statistic" | "threshold" | "mmd" | "fields"> {
   id: string;
+  /** The mode that it left. The first release stored none. */
+  mode?: string | null;
   /** By the agent's clock, in milliseconds, whatever the device's says. */
   raisedAt: number;
 }
@@ -29,6 +32,7 @@ export interface ChannelReport {
   readonly recentAlarms: readonly PastAlarm[];
   readonly trace: Trace | undefined;
   readings(): ViewReading[];
+  condition(): ConditionState;
 }
 
 export interface FilterReport {

@@ -7,19 +7,34 @@ import type { Rule } from "../routing/rule.ts";
  * A digest of all that gives a baseline its meaning. Names, times, filters and waits are left out, so changing those
  * costs no baseline. Stored channels carry it, so what goes in must stay as it is; a new key may enter only when it is set.
  */
-export function settingsDigest({ config, fields }: Rule, reference: Float64Array | undefined): string {
-  const { items, where, device, binary, detector } = config;
-  const meaning = {
-    paths: fieldsOf(config).map(({ path }) => path.text),
+export function settingsDigest(rule: Rule, reference: Float64Array | undefined): string {
+  return digestOf({
+    ...layoutOf(rule),
+    detector: resolveSettings(rule.config.detector),
+    reference: reference && digest(new Uint8Array(reference.buffer)),
+  });
+}
+
+/** The same for modes, which do not depend on the detector. */
+export function layoutDigest(rule: Rule): string {
+  return digestOf(layoutOf(rule));
+}
+
+function layoutOf({ config, fields }: Rule): object {
+  const { items, where, device, binary } = config;
+  const paths = fieldsOf(config).map(({ path }) => path.text);
+  return {
+    paths,
     joined: config.topics && Object.values(config.topics),
     dimension: fields.length,
     items,
     where,
     device,
     binary,
-    detector: resolveSettings(detector),
-    reference: reference && digest(new Uint8Array(reference.buffer)),
   };
+}
+
+function digestOf(meaning: object): string {
   const inKeyOrder = (_: string, value: unknown): unknown =>
     value?.constructor === Object
       ? Object.fromEntries(Object.entries(value).sort(([first], [second]) => first < second ? -1 : 1))

@@ -1,12 +1,17 @@
 import type { Channel } from "../channel/channel.ts";
 import type { ChangeAlarm, SmallChange, ViewReading } from "../channel/types.ts";
 import { Trace } from "../chart/trace.ts";
+import { excerpt } from "../common/excerpt.ts";
 import { formatDuration } from "../common/format.ts";
+import type { Log } from "../common/log.ts";
+import type { ConditionMonitor } from "../condition/monitor.ts";
+import type { Command, ConditionState, IncidentEvent } from "../condition/types.ts";
 import type { Reason } from "../payload/types.ts";
 import type { Receiver, Sensor } from "../routing/router.ts";
 import { type ChannelReport, type Counts, type PastAlarm, total } from "./report.ts";
 import type { AlarmEvent, SilenceAlarm } from "./events.ts";
 import { SilenceTimer } from "./silence_timer.ts";
+import { unheardWait } from "./unheard_sensors.ts";
 
 const TRACE_POINTS = 300;
 const RECENT_ALARMS = 10;
@@ -20,12 +25,22 @@ export interface ChannelHistory {
   lostEvents: number;
   rejected: Counts<Reason>;
   recentAlarms: PastAlarm[];
+  /** Samples under all settings that it has had. The first release stored none. */
+  samplesEver?: number;
 }
 
-/** A channel in the running agent: its detector, its silences, its counts and its chart. */
+export interface ChannelHandlers {
+  log: Log;
+  raise(event: AlarmEvent): void;
+  /** Also called, with no events, when something else about its incidents has changed. */
+  onIncidents(channel: WatchedChannel, events: readonly IncidentEvent[]): void;
+}
+
+/** A channel in the running agent: its detector, its monitor, its silences, its counts and its chart. */
 export class WatchedChannel implements Receiver, ChannelReport {
   readonly sensor: Sensor;
   readonly channel: Channel;
+  readonly monitor: ConditionMonitor;
   readonly silence = new SilenceTimer();
   readonly trace: Trace | undefined;
   alarms = 0;
@@ -34,18 +49,23 @@ export class WatchedChannel implements Receiver, ChannelReport {
   recentAlarms: PastAlarm[] = [];
   /** Rises with every event, so that others can tell when there has been one. */
   events = 0;
-  readonly #raise: (event: AlarmEvent) => void;
+  readonly #handlers: ChannelHandlers;
+  #earlierSamples = 0;
+  #wasLearning: boolean;
+  #warnings: string[] = [];
   #silent = false;
   #samplesAtTick: number;
   #latestTime = NaN;
   /** How many packets the broker had sent when the sensor became overdue. */
   #heardWhenOverdue: number | undefined;
 
-  constructor(sensor: Sensor, channel: Channel, traced: boolean, raise: (event: AlarmEvent) => void) {
+  constructor(sensor: Sensor, channel: Channel, monitor: ConditionMonitor, traced: boolean, handlers: ChannelHandlers) {
     this.sensor = sensor;
     this.channel = channel;
     this.trace = traced ? new Trace(channel, TRACE_POINTS) : undefined;
-    this.#raise = raise;
+    this.monitor = monitor;
+    this.#wasLearning = monitor.isLearning;
+    this.#handlers = handlers;
     this.#samplesAtTick = channel.samples;
   }
 
@@ -62,11 +82,16 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get state(): ChannelReport["state"] {
-    return this.#silent ? "silent" : this.warmUp < 1 ? "learning" : "watching";
+    return this.#silent || this.monitor.hasSilentIncident ? "silent" : this.warmUp < 1 ? "learning" : "watching";
   }
 
   get samples(): number {
     return this.channel.samples;
+  }
+
+  /** Under all settings that it has had. */
+  get samplesEver(): number {
+    return this.#earlierSamples + this.samples;
   }
 
   get rate(): number {
@@ -87,18 +112,20 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get history(): ChannelHistory {
-    const { alarms, lostEvents, rejected, recentAlarms, silence: { longestGap, bursts } } = this;
-    return { silent: this.#silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms };
+    const { alarms, lostEvents, rejected, recentAlarms, samplesEver, silence: { longestGap, bursts } } = this;
+    return { silent: this.#silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms, samplesEver };
   }
 
-  set history({ silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms }: ChannelHistory) {
+  set history({ silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms, samplesEver }: ChannelHistory) {
+    this.#earlierSamples = (samplesEver ?? this.samples) - this.samples;
     this.#silent = silent;
     Object.assign(this.silence, { longestGap, bursts });
     Object.assign(this, { alarms, lostEvents, rejected, recentAlarms });
   }
 
   get news(): string {
-    return `${this.state} ${this.events} ${this.lostEvents} ${this.smallChange?.view}`;
+    const { state, events, lostEvents, smallChange, monitor } = this;
+    return `${state} ${events} ${lostEvents} ${smallChange?.view} ${monitor.mode} ${this.#warnings.length}`;
   }
 
   get inputs(): number {
@@ -110,7 +137,30 @@ export class WatchedChannel implements Receiver, ChannelReport {
     const { name, state, samples, alarms, rejected, lostEvents, smallChange = null, recentAlarms: [last] } = this;
     // JSON leaves out a key whose value is undefined.
     const lastAlarm = last ? { ...last, raisedAt: undefined } : null;
-    return { channel: name, state, samples, alarms, rejected, lostEvents, smallChange, lastAlarm };
+    return { channel: name, state, samples, alarms, rejected, lostEvents, smallChange, lastAlarm, ...this.condition() };
+  }
+
+  condition(): ConditionState {
+    return this.monitor.state(Date.now());
+  }
+
+  /** Takes over from a channel with other settings, whose sensor is as silent as it was. */
+  inherit(history: ChannelHistory): void {
+    // The first release did not say how many samples there had been, but each burst had one.
+    this.history = { ...history, recentAlarms: [], samplesEver: history.samplesEver ?? history.bursts };
+  }
+
+  /** Sends the closing of incidents that the config no longer has a cause for. */
+  settleRestored(): void {
+    this.#raiseIncidents(this.monitor.quiet(0));
+  }
+
+  /** Throws `CommandError`, and then changes nothing. */
+  command(command: Command): void {
+    const wasSilent = this.monitor.hasSilentIncident;
+    const events = this.monitor.command(command, Date.now());
+    if (wasSilent && !this.monitor.hasSilentIncident) this.silence.quiet = 0;
+    this.#raiseIncidents(events, true);
   }
 
   readings(): ViewReading[] {
@@ -120,9 +170,11 @@ export class WatchedChannel implements Receiver, ChannelReport {
   take(values: Float64Array, time: number): void {
     if (this.#silent) this.#raiseSilence("resumed", "Samples are arriving again");
     const alarm = this.channel.update(values, time);
+    const events = this.monitor.update(values, time);
     this.trace?.add(values);
     this.#latestTime = time;
     if (alarm) this.#raiseChange(alarm);
+    this.#raiseIncidents(events);
   }
 
   /** After an outage, the sensor gets its whole wait again: it too has to find the broker. */
@@ -136,36 +188,72 @@ export class WatchedChannel implements Receiver, ChannelReport {
    * broker must first show that the link still works.
    */
   tick(seconds: number, heard: number): boolean {
-    this.silence.tick(seconds, this.samples - this.#samplesAtTick, this.samples);
+    const { silence, monitor, samplesEver } = this;
+    silence.tick(seconds, this.samples - this.#samplesAtTick, samplesEver);
     this.#samplesAtTick = this.samples;
     this.trace?.endPoint(this.#latestTime);
+    if (silence.quiet > 0) this.#raiseIncidents(monitor.quiet(silence.quiet));
+    this.#noteMonitor();
+
     // One message is no habit: it may have been a test, or a device that only passed by.
-    const wait = this.sensor.rule.config.silentAfterSeconds ?? (this.samples > 1 && this.silence.wait(this.samples));
-    if (this.#silent || wait === false || this.silence.quiet < wait) {
+    const { rule } = this.sensor;
+    const isSet = rule.config.silentAfterSeconds !== undefined;
+    const wait = samplesEver > 1 && !isSet ? silence.wait(samplesEver) : unheardWait(rule);
+    if (monitor.hasSilentIncident || wait === false || silence.quiet < wait) {
       this.#heardWhenOverdue = undefined;
       return false;
     }
     this.#heardWhenOverdue ??= heard;
     if (heard === this.#heardWhenOverdue) return true;
-    this.#raiseSilence("silent", `No sample for ${formatDuration(this.silence.quiet)}`);
+    if (!this.#silent && samplesEver > (isSet ? 0 : 1)) {
+      this.#raiseSilence("silent", `No sample for ${formatDuration(silence.quiet)}`);
+    }
+    this.#raiseIncidents(monitor.silent(silence.quiet, Date.now(), samplesEver > 0));
     return false;
   }
 
   #raiseChange(alarm: ChangeAlarm): void {
     const id = crypto.randomUUID();
     const { view, field, summary, detectedAt, changedAt, sample, changeSample } = alarm;
-    const past = { id, view, field, summary, detectedAt, changedAt, sample, changeSample, raisedAt: Date.now() };
+    const mode = this.monitor.modeLeftBy(alarm);
+    const past = { id, mode, view, field, summary, detectedAt, changedAt, sample, changeSample, raisedAt: Date.now() };
     this.recentAlarms = [past, ...this.recentAlarms].slice(0, RECENT_ALARMS);
     this.alarms++;
     this.events++;
     this.trace?.endPoint(this.#latestTime, alarm);
-    this.#raise({ id, ...alarm });
+    this.#handlers.raise({ id, ...alarm, mode });
+  }
+
+  #raiseIncidents(events: readonly IncidentEvent[], hasChanged = events.length > 0): void {
+    if (!hasChanged) return;
+    this.events++;
+    // The monitor's own count goes on through an edit of the settings.
+    this.#handlers.onIncidents(this, events.map((event) => ({ ...event, sample: this.samples })));
+  }
+
+  #noteMonitor(): void {
+    const { monitor } = this;
+    const { log } = this.#handlers;
+    const shown = (): string => excerpt(this.name, 200);
+    if (monitor.isLearning !== this.#wasLearning) {
+      this.#wasLearning = monitor.isLearning;
+      this.events++;
+      const modes = this.condition().modes.map(({ name }) => excerpt(name)).join(", ");
+      if (!monitor.isLearning) log("info", `Channel ${shown()} has learnt its modes: ${modes}`);
+    }
+    const { warnings } = monitor;
+    // A measured rate wanders, and must not make the same warning new.
+    const gist = (warning: string): string => warning.replace(/[\d.]+/g, "");
+    for (const warning of warnings) {
+      if (!this.#warnings.includes(gist(warning))) log("warn", `Channel ${shown()}: ${warning}`);
+    }
+    this.#warnings = warnings.map(gist);
   }
 
   #raiseSilence(event: SilenceAlarm["event"], summary: string): void {
     this.#silent = event === "silent";
     this.events++;
-    this.#raise({
+    this.#handlers.raise({
       id: crypto.randomUUID(),
       event,
       channel: this.name,

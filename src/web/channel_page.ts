@@ -1,17 +1,29 @@
 import { drawChart } from "../chart/chart.ts";
 import { formatCount, formatMoment } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
-import { agentTroubles, ago, nearnessMeter, page, rateOf, stateBadge, verdict } from "./parts.ts";
+import { agentTroubles, ago, doubtsOf, localTime, nearnessMeter, page, rateOf, stateBadge, verdict } from "./parts.ts";
 import type { AgentReport, ChannelReport, PastAlarm } from "../watch/report.ts";
 
 /** One channel's chart and recent alarms. The browser says how wide the chart may be. */
 export function renderChannel(report: AgentReport, channel: ChannelReport, wantedWidth: number): Markup {
   const troubles = agentTroubles(report);
   const rejected = Object.entries(channel.rejected).map(([reason, count]) => `${formatCount(count)} ${reason}`);
+  const condition = channel.condition();
+  const incidents = condition.incidents.map(({ summary, status, kind, openedAt }) =>
+    verdict("bad", summary, [
+      `An incident of the kind ${kind}, ${status}${openedAt ? `, from ${localTime(openedAt)}` : ""}.`,
+    ])
+  );
+  const doubts = doubtsOf(condition).map((doubt) => markup`<p class="note">${doubt}.</p>`);
+  const mode = `${condition.mode ?? "unknown"}${
+    condition.modeSince ? `, since ${localTime(condition.modeSince)}` : ""
+  }`;
   const small = channel.smallChange;
   const content = markup`${troubles.length > 0 && verdict("bad", "The agent needs attention", troubles)}
-    <h1>${channel.name} ${stateBadge(channel)}</h1>
-    <dl><div><dt>Topic<dd><code>${channel.topic.slice(0, 200)}</code></div><div><dt>Rate<dd>${rateOf(channel)}</div>
+    ${incidents}${doubts}<h1>${channel.name} ${stateBadge({ channel, condition })}</h1>
+    <dl><div><dt>Mode<dd>${mode}</div><div><dt>Topic<dd><code>${
+    channel.topic.slice(0, 200)
+  }</code></div><div><dt>Rate<dd>${rateOf(channel)}</div>
     <div><dt>Samples<dd>${formatCount(channel.samples)}</div><div><dt>Nearness to alarm<dd>${
     nearnessMeter(channel)
   }</div>
@@ -25,7 +37,7 @@ export function renderChannel(report: AgentReport, channel: ChannelReport, wante
     }, under a <code>minChange</code> of ${small.minChange}.</p>`
   }
     ${chartOf(channel, Math.max(280, Math.min(Math.round(wantedWidth) || 960, 2000)))}
-    <h2>Recent alarms</h2>
+    <h2>Recent changes</h2>
     ${
     channel.recentAlarms.length > 0 ? markup`<ul>${channel.recentAlarms.map(alarmItem)}</ul>` : markup`<p>None.</p>`
   }`;

@@ -1,7 +1,7 @@
 import { counted, formatCount } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
-import { agentTroubles, ago, hasRecentAlarm, nearnessMeter, page, rateOf, stateBadge, verdict } from "./parts.ts";
-import { type AgentReport, type ChannelReport, total } from "../watch/report.ts";
+import { agentTroubles, ago, doubtsOf, nearnessMeter, page, rateOf, type Shown, stateBadge, verdict } from "./parts.ts";
+import { type AgentReport, total } from "../watch/report.ts";
 
 /** More rows each second would cost a small gateway, and a phone, more than they tell. */
 const ROWS_A_PAGE = 100;
@@ -11,53 +11,55 @@ export function renderOverview(report: AgentReport, query: URLSearchParams): Mar
   const search = query.get("find") ?? "";
   const controls =
     markup`<form role="search"><input type="search" name="find" value="${search}" placeholder="Find a channel" aria-label="Find a channel"></form>`;
-  const { headline, banner } = judge(report);
-  const content = markup`${banner}${
-    report.channels.length > 0 && channelTable(report.channels, search, Number(query.get("page")))
-  }
+  const channels = report.channels.map((channel) => ({ channel, condition: channel.condition() }));
+  const { headline, banner } = judge(report, channels);
+  const content = markup`${banner}${channels.length > 0 && channelTable(channels, search, Number(query.get("page")))}
     ${intake(report)}`;
   return page(headline, report.agentId, controls, content);
 }
 
-function judge(report: AgentReport): { headline: string; banner: Markup } {
-  const { channels, connected, broker } = report;
+function judge(report: AgentReport, channels: Shown[]): { headline: string; banner: Markup } {
+  const { connected, broker, filters } = report;
   const troubles = agentTroubles(report);
-  const count = (test: (channel: ChannelReport) => boolean): number => channels.filter(test).length;
-  const [silent, learning] = ["silent", "learning"].map((wanted) => count(({ state }) => state === wanted));
-  const changed = count(hasRecentAlarm);
+  const count = (test: (shown: Shown) => unknown): number => channels.filter(test).length;
+  const incidents = channels.flatMap(({ condition }) => condition.incidents).length;
+  const silent = count(({ channel }) => channel.state === "silent");
+  const learning = count(({ condition }) => condition.learning);
+  const modeless = count(({ condition }) => !condition.learning && condition.modes.length === 0);
+  const warned = count(({ condition }) => condition.warnings.length > 0);
+  const unheard = filters.filter(({ delivered }) => !delivered).length;
   const bad = [
     !connected ? "No connection to the broker" : troubles.length > 0 && "The agent needs attention",
-    changed > 0 && `${counted(changed, "channel")} changed in the last day`,
+    incidents > 0 && `${counted(incidents, "open incident")}`,
     silent > 0 && `${counted(silent, "channel")} silent`,
+  ].filter(Boolean);
+  // Each of these is a reason why no news need not be good news.
+  const doubts = [
+    learning > 0 && `${counted(learning, "channel")} learning what is normal`,
+    warned > 0 && `${counted(warned, "channel")} with a bound in doubt`,
+    unheard > 0 && `${counted(unheard, "subscription")} with nothing yet`,
+    modeless > 0 && `${counted(modeless, "channel")} with modes off`,
   ].filter(Boolean);
   const [tone, headline] = bad.length > 0
     ? ["bad", bad.join(" · ")] as const
     : channels.length === 0
     ? ["wait", "Waiting for the first sample"] as const
-    : learning === channels.length
-    ? ["wait", "Learning what is normal"] as const
+    : doubts.length > 0
+    ? ["wait", `No incident · ${doubts.join(" · ")}`] as const
     : ["good", "All is well"] as const;
-  const states = `${formatCount(channels.length - silent - learning)} watching, ${formatCount(learning)} learning, ${
-    formatCount(silent)
-  } silent.`;
-  return {
-    headline,
-    banner: verdict(tone, headline, [
-      ...troubles,
-      `${connected ? `Connected to ${broker}.` : ""} ${channels.length > 0 ? states : ""}`,
-    ]),
-  };
+  const link = connected ? `Connected to ${broker}, with ${counted(channels.length, "channel")}.` : "";
+  return { headline, banner: verdict(tone, headline, [...troubles, link]) };
 }
 
-function channelTable(channels: ChannelReport[], search: string, wantedPage: number): Markup {
-  const urgency = (channel: ChannelReport): number =>
-    hasRecentAlarm(channel) ? channel.recentAlarms[0].raisedAt : Number(channel.state === "silent");
+function channelTable(channels: Shown[], search: string, wantedPage: number): Markup {
+  const urgency = ({ channel, condition: { incidents } }: Shown): number =>
+    Math.max(Number(channel.state === "silent"), ...incidents.map(({ status }) => status === "open" ? 2 : 1));
   // Padding the numbers puts fan-2 before fan-10.
-  const found = channels.filter(({ name }) => name.toLowerCase().includes(search.trim().toLowerCase()))
-    .map((channel) => ({
-      channel,
-      urgency: urgency(channel),
-      key: channel.name.replace(/\d+/g, (digits) => digits.padStart(9, "0")),
+  const found = channels.filter(({ channel }) => channel.name.toLowerCase().includes(search.trim().toLowerCase()))
+    .map((row) => ({
+      row,
+      urgency: urgency(row),
+      key: row.channel.name.replace(/\d+/g, (digits) => digits.padStart(9, "0")),
     }))
     .sort((first, second) => second.urgency - first.urgency || (first.key < second.key ? -1 : 1));
   const pages = Math.ceil(found.length / ROWS_A_PAGE);
@@ -66,9 +68,9 @@ function channelTable(channels: ChannelReport[], search: string, wantedPage: num
     to >= 1 && to <= pages &&
     markup`<a href="?${new URLSearchParams({ find: search, page: String(to) }).toString()}">${text}</a>`;
   if (found.length === 0) return markup`<p>No channel has “${search}” in its name.</p>`;
-  return markup`<table class="channels"><thead><tr><th>Channel<th>State<th>Rate<th>Nearness to alarm<th>Rejected<th>Last alarm</thead>
+  return markup`<table class="channels"><thead><tr><th>Channel<th>Condition<th>Mode<th>Rate<th>Nearness to alarm<th>Rejected<th>News</thead>
     <tbody>${
-    found.slice((shown - 1) * ROWS_A_PAGE, shown * ROWS_A_PAGE).map(({ channel }) => channelRow(channel))
+    found.slice((shown - 1) * ROWS_A_PAGE, shown * ROWS_A_PAGE).map(({ row }) => channelRow(row))
   }</tbody></table>
     ${
     pages > 1 &&
@@ -78,13 +80,18 @@ function channelTable(channels: ChannelReport[], search: string, wantedPage: num
   }`;
 }
 
-function channelRow(channel: ChannelReport): Markup {
+function channelRow(row: Shown): Markup {
+  const { channel, condition } = row;
   const [last] = channel.recentAlarms;
-  return markup`<tr class="${hasRecentAlarm(channel) ? "alarmed" : ""}">
-    <th><a href="channel?name=${encodeURIComponent(channel.name)}">${channel.name}</a><td>${stateBadge(channel)}
-    <td data-label="Rate">${rateOf(channel)}<td>${nearnessMeter(channel)}
-    <td data-label="Rejected">${formatCount(total(channel.rejected))}
-    <td>${last ? markup`${last.summary} <small>${ago(last)}</small>` : markup`<small>No alarm</small>`}</tr>`;
+  const [doubt] = doubtsOf(condition);
+  const news = condition.incidents.at(-1)?.summary ??
+    markup`<small>${doubt ?? (last ? `${last.summary}, ${ago(last)}` : "None")}</small>`;
+  return markup`<tr class="${condition.incidents.length > 0 ? "alarmed" : ""}">
+    <th><a href="channel?name=${encodeURIComponent(channel.name)}">${channel.name}</a><td>${stateBadge(row)}
+    <td data-label="Mode">${condition.mode ?? "unknown"}<td data-label="Rate">${rateOf(channel)}<td>${
+    nearnessMeter(channel)
+  }
+    <td data-label="Rejected">${formatCount(total(channel.rejected))}<td>${news}</tr>`;
 }
 
 /** What is subscribed and what was rejected; and before any sample has come, what to check. */

@@ -1,20 +1,33 @@
-import { counted, formatDuration, formatRate } from "../common/format.ts";
+import { counted, formatDuration, formatMoment, formatRate } from "../common/format.ts";
 import { type Markup, markup } from "../common/markup.ts";
+import type { ConditionState } from "../condition/types.ts";
 import type { AgentReport, ChannelReport, PastAlarm } from "../watch/report.ts";
-
-/** How long an alarm keeps its channel at the top of the page. */
-const RECENT_MS = 86_400_000;
-
-export function hasRecentAlarm({ recentAlarms: [last] }: ChannelReport): boolean {
-  return last !== undefined && Date.now() - last.raisedAt < RECENT_MS;
-}
 
 export function ago({ raisedAt }: PastAlarm): string {
   return `${formatDuration(Math.max(0, Math.round((Date.now() - raisedAt) / 1000)))} ago`;
 }
 
-export function stateBadge({ state, warmUp }: ChannelReport): Markup {
-  return markup`<span class="badge ${state}">${state}${state === "learning" && ` ${Math.floor(100 * warmUp)}%`}</span>`;
+/** A channel, with its condition worked out once for the whole page. */
+export interface Shown {
+  channel: ChannelReport;
+  condition: ConditionState;
+}
+
+export function stateBadge({ channel: { state }, condition: { condition, learning } }: Shown): Markup {
+  const word = state === "silent" ? state : condition;
+  return markup`<span class="badge ${word}">${word}${
+    word === "learning" && ` ${Math.floor(100 * learning!.progress)}%`
+  }</span>`;
+}
+
+export function localTime(iso: string): string {
+  return formatMoment(Date.parse(iso));
+}
+
+/** What a channel cannot vouch for, a sentence each. */
+export function doubtsOf({ learning, warnings }: ConditionState): string[] {
+  const until = learning?.until ? ` until about ${localTime(learning.until).slice(0, -3)}` : "";
+  return [...learning ? [`Learning what is normal${until}`] : [], ...warnings];
 }
 
 export function rateOf({ rate, state }: ChannelReport): string {

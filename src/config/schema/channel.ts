@@ -2,6 +2,7 @@ import * as v from "valibot";
 import { MAX_FIELDS } from "../../channel/settings.ts";
 import { filterProblem, isTopicText } from "../../common/topics.ts";
 import { BINARY_TYPES, FORMATS } from "../../payload/types.ts";
+import { boundSchema, modesSchema, unitSchema } from "./condition.ts";
 import { detectorSchema } from "./detector.ts";
 import { checkedText, described, finite, payloadPath, positive, text, whole } from "./parts.ts";
 
@@ -68,8 +69,15 @@ export const channelSchema = v.strictObject({
   dedupe: described("Path of a sequence number or time. A sample that repeats one is dropped", v.optional(payloadPath)),
   binary: described("The layout of packed numbers", v.optional(binarySchema)),
   silentAfterSeconds: described(
-    "Wait before a `silent` event, or `false` for none. The default follows the sensor's own pace",
+    "Wait before a sensor counts as silent, or `false` for none. The default follows the sensor's own pace",
     v.optional(v.union([positive, v.literal(false)])),
   ),
+  rateHz: described("Samples a second, within a burst if they come in bursts. Default: measured", v.optional(positive)),
+  unit: described("The unit of an acceleration, or the number of counts in one g", v.optional(unitSchema)),
+  bounds: described(
+    "Limits that each open an incident, from the first sample on",
+    v.optional(v.pipe(v.array(boundSchema), v.maxLength(100, "must have at most 100 entries"))),
+  ),
+  modes: described("Overrides the top-level `modes`, key by key", v.optional(modesSchema)),
   detector: described("Overrides the top-level `detector`, key by key", v.optional(detectorSchema, {})),
 });

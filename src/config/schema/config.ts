@@ -1,6 +1,7 @@
 import * as v from "valibot";
 import { isTopicText } from "../../common/topics.ts";
 import { channelSchema } from "./channel.ts";
+import { modesSchema } from "./condition.ts";
 import { detectorSchema } from "./detector.ts";
 import { homeAssistantSchema, httpSchema } from "./http.ts";
 import { mqttSchema } from "./mqtt.ts";
@@ -31,9 +32,10 @@ export const configSchema = v.strictObject({
   agentId: described("This agent's name in `judder/status/<agent>`. Default: the host name", v.optional(topicLevel)),
   mqtt: described("The broker", mqttSchema),
   channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1, "must have an entry"))),
+  modes: described("How every channel learns its modes. `false` turns modes off", v.optional(modesSchema)),
   detector: described("Detector settings for every channel", v.optional(detectorSchema, {})),
   stateDir: described(
-    "Folder for baselines and unsent alarms. Default: systemd's `StateDirectory`, or else memory only",
+    "Folder for what was learnt, open incidents and unsent messages. Default: systemd's `StateDirectory`, or else memory only",
     v.optional(text),
   ),
   http: described("Serves the page, `/metrics` and `/healthz`. Without it nothing listens", v.optional(httpSchema)),
@@ -51,7 +53,7 @@ export type Config = InferredConfig;
 /** One entry of `channels`. */
 export type ChannelConfig = Config["channels"][number];
 
-/** For work on recordings, where `detector` alone is a whole config. */
+/** For work on recordings, where `detector` or `modes` alone is a whole config. */
 export const offlineConfigSchema = v.strictObject({
   ...configSchema.entries,
   mqtt: v.optional(mqttSchema),

@@ -1,0 +1,64 @@
+import { BANDS, type Block, pool } from "../signal/block.ts";
+import { decibels, sum } from "./numbers.ts";
+import type { Gatherer } from "./signal_kind.ts";
+
+// A waveform's fingerprint holds these for each field. All but the mean are in dB.
+export const [MEAN, LEVEL, KURTOSIS, FIRST_BAND] = [0, 1, 2, 3];
+export const WIDTH = FIRST_BAND + BANDS;
+
+/** A last digit that flickers, or stops flickering, stays under this variance. */
+export function flickerOf(resolution: number): number {
+  return resolution * resolution / 4;
+}
+
+export function fingerprintOf({ fields }: Block, resolution: readonly number[]): number[] {
+  return fields.flatMap(({ mean, variance, fourthMoment, bands }, field) => {
+    const flicker = Math.max(flickerOf(resolution[field]), 1e-30);
+    const kurtosis = (fourthMoment + 6 * variance * flicker + 3 * flicker ** 2) / (variance + flicker) ** 2;
+    const levels = bands.map((power) => decibels(Math.max(power, flicker / BANDS)));
+    return [mean, decibels(Math.max(variance, flicker)), decibels(kurtosis), ...levels];
+  });
+}
+
+/** One of the values above, for each field. */
+export function column(fingerprint: readonly number[], place: number): number[] {
+  return Array.from({ length: fingerprint.length / WIDTH }, (_, field) => fingerprint[field * WIDTH + place]);
+}
+
+/** The variance in each of a field's bands. */
+export function bandPowers(fingerprint: readonly number[], field: number): number[] {
+  return fingerprint.slice(field * WIDTH + FIRST_BAND, (field + 1) * WIDTH).map((level) => 10 ** (level / 10));
+}
+
+/** Pools blocks into fingerprints. Of four or more the loudest is left out, so that one knock spoils nothing. */
+export class BlockGatherer implements Gatherer<Block> {
+  readonly #resolution: readonly number[];
+  readonly #samplesWanted: () => number;
+  #loudest: Block | undefined;
+  #others: Block | undefined;
+  #blocks = 0;
+
+  constructor(resolution: readonly number[], samplesWanted: () => number) {
+    this.#resolution = resolution;
+    this.#samplesWanted = samplesWanted;
+  }
+
+  add(block: Block): number[] | undefined {
+    const loudest = this.#loudest;
+    const varianceOf = ({ fields }: Block): number => sum(fields.map(({ variance }) => variance));
+    const isLoudest = !loudest || varianceOf(block) > varianceOf(loudest);
+    if (isLoudest) this.#loudest = block;
+    if (loudest) this.#others = pool(this.#others, isLoudest ? loudest : block);
+    this.#blocks++;
+    const samples = this.#loudest!.samples + (this.#others?.samples ?? 0);
+    return samples + block.samples / 2 >= this.#samplesWanted() ? this.flush() : undefined;
+  }
+
+  flush(): number[] | undefined {
+    if (!this.#loudest) return undefined;
+    const whole = this.#blocks >= 4 ? this.#others! : pool(this.#others, this.#loudest);
+    this.#loudest = this.#others = undefined;
+    this.#blocks = 0;
+    return fingerprintOf(whole, this.#resolution);
+  }
+}

@@ -1,0 +1,111 @@
+import { leastBy, moveTowards } from "./numbers.ts";
+import type { SignalKind } from "./signal_kind.ts";
+
+/** The most modes that are learnt, and the most with those that are accepted later. */
+export const [MOST_LEARNT, MOST_MODES] = [8, 16];
+/** Modes that have come this close are one. */
+const SAME = 0.6;
+/** An idle mode is at least this much quieter than another, in dB. */
+const QUIETER_DB = 3;
+const RARE_TIMES = 5;
+
+export interface Mode {
+  id: number;
+  point: number[];
+  glimpses: number;
+  /** `idle`, `running`, `running 2` and so on. */
+  ownName: string;
+  givenName?: string;
+}
+
+export function nameOf(mode: Mode): string {
+  return mode.givenName ?? mode.ownName;
+}
+
+export function isIdle(mode: Mode | undefined): boolean {
+  return mode?.ownName === "idle";
+}
+
+/** Whether a bound on a name is about this mode. */
+export function answersTo({ ownName, givenName }: Mode, name: string): boolean {
+  return name === givenName || name === ownName || name === "running" && ownName.startsWith(name);
+}
+
+/** A machine's modes, and their names. */
+export class ModeList {
+  stored = { modes: [] as Mode[], made: 0 };
+  readonly #kind: SignalKind<unknown>;
+
+  constructor(kind: SignalKind<unknown>) {
+    this.#kind = kind;
+  }
+
+  get all(): readonly Mode[] {
+    return this.stored.modes;
+  }
+
+  byId(id: number | null): Mode | undefined {
+    return this.all.find((mode) => mode.id === id);
+  }
+
+  nearest(point: readonly number[]): Mode | undefined {
+    return leastBy(this.all, (mode) => this.#kind.modeDistance(mode.point, point));
+  }
+
+  /** The loudness of the quietest and the loudest of some modes. */
+  range(modes = this.all): [number, number] {
+    const levels = modes.map(({ point }) => this.#kind.loudnessOf(point));
+    return [Math.min(...levels), Math.max(...levels)];
+  }
+
+  add(point: readonly number[], glimpses: number): Mode {
+    const mode = { id: ++this.stored.made, point: [...point], glimpses, ownName: this.#freeName() };
+    this.stored.modes.push(mode);
+    return mode;
+  }
+
+  /** Merges two modes that have come together, or any two if there are too many. Gives the one gone, and its heir. */
+  mergeClosest(): [gone: Mode, heir: Mode] | undefined {
+    const { modes } = this.stored;
+    const pairs = modes.flatMap((later, at) => modes.slice(0, at).map((earlier) => ({ earlier, later })));
+    const distanceOf = ({ earlier, later }: typeof pairs[0]): number =>
+      this.#kind.modeDistance(earlier.point, later.point);
+    const closest = leastBy(pairs, distanceOf);
+    if (!closest || distanceOf(closest) >= SAME && modes.length <= MOST_LEARNT) return undefined;
+    const { earlier, later } = closest;
+    moveTowards(earlier.point, later.point, later.glimpses / (earlier.glimpses += later.glimpses));
+    earlier.givenName ??= later.givenName;
+    modes.splice(modes.indexOf(later), 1);
+    return [later, earlier];
+  }
+
+  /** Names the modes by what is known of them now. Runs are numbered as they appeared, but rare ones last. */
+  nameAll(): void {
+    const kind = this.#kind;
+    const quietest = leastBy(this.all, ({ point }) => kind.loudnessOf(point));
+    if (!quietest) return;
+    const [least, most] = this.range();
+    const rests = most - least >= kind.idleDb || kind.isAtRest(quietest.point, most - least < QUIETER_DB);
+    for (const mode of this.all) mode.ownName = rests && mode === quietest ? "idle" : "";
+    const runs = this.all.filter((mode) => !isIdle(mode));
+    const isRare = ({ glimpses }: Mode): number => Number(runs.some((other) => other.glimpses > RARE_TIMES * glimpses));
+    for (const mode of runs.sort((first, second) => isRare(first) - isRare(second))) {
+      mode.ownName = this.#freeName(mode);
+    }
+  }
+
+  /** A mode that is accepted later is idle if there is none yet, and it is that much quieter. */
+  nameAccepted(mode: Mode): void {
+    const others = this.all.filter((other) => other !== mode);
+    const quieterBy = this.range(others)[0] - this.#kind.loudnessOf(mode.point);
+    const rests = quieterBy >= this.#kind.idleDb || quieterBy >= QUIETER_DB && this.#kind.isAtRest(mode.point, false);
+    if (rests && !others.some((other) => answersTo(other, "idle"))) mode.ownName = "idle";
+  }
+
+  #freeName(owner?: Mode): string {
+    for (let number = 1;; number++) {
+      const name = number === 1 ? "running" : `running ${number}`;
+      if (!this.all.some((mode) => mode !== owner && (mode.ownName === name || mode.givenName === name))) return name;
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { ModeFinder } from "./mode_finder.ts";
+import { type Mode, ModeList } from "./mode_list.ts";
+import { moveTowards } from "./numbers.ts";
+import type { SignalKind } from "./signal_kind.ts";
+import type { Moment } from "./types.ts";
+
+/** Another mode must be this much nearer than the present one, so that nothing flickers on the border. */
+const CLEARLY_NEARER = 0.75;
+const GLIMPSES_BETWEEN_TIDYING = 16;
+
+/** What a glimpse did: it belongs to the present mode, may be the start of another, or completed a switch. */
+export type Verdict = "stays" | "strays" | "switched";
+
+/** Follows which mode a machine is in, glimpse by glimpse, and finds the modes while it learns. */
+export class ModeTracker {
+  stored = {
+    current: null as number | null,
+    since: null as Moment | null,
+    /** The most samples that the machine took, while learning, to get from one mode to another. */
+    longestPassage: 0,
+  };
+  readonly modes: ModeList;
+  /** Told when a mode is merged into another. */
+  onMerged = (_gone: Mode, _heir: Mode): void => {};
+  readonly #kind: SignalKind<unknown>;
+  readonly #finder: ModeFinder;
+  #strays: { start: Moment; count: number; towards: Mode } | undefined;
+  #glimpses = 0;
+
+  constructor(kind: SignalKind<unknown>, longestDwell: number) {
+    this.#kind = kind;
+    this.modes = new ModeList(kind);
+    this.#finder = new ModeFinder(kind, longestDwell);
+  }
+
+  get current(): Mode | undefined {
+    return this.modes.byId(this.stored.current);
+  }
+
+  /** Takes a glimpse that began at `start`. */
+  observe(point: number[], samples: number, start: Moment, isLearning: boolean): Verdict {
+    if (isLearning && this.#learn(point, samples, start)) return "switched";
+    const { current } = this;
+    const nearest = this.modes.nearest(point);
+    if (!nearest) return "strays";
+    const distanceTo = (mode: Mode): number => this.#kind.modeDistance(mode.point, point);
+    if (current && (nearest === current || distanceTo(nearest) > CLEARLY_NEARER * distanceTo(current))) {
+      this.#strays = undefined;
+      return isLearning && this.#finder.start ? "strays" : "stays";
+    }
+    this.#strays = { start: this.#strays?.start ?? start, count: (this.#strays?.count ?? 0) + 1, towards: nearest };
+    return this.#strays.count >= this.#kind.glimpsesToSwitch && this.completeSwitch() ? "switched" : "strays";
+  }
+
+  /** Takes the switch that the latest glimpses point to, if there is one, without waiting for more. */
+  completeSwitch(): boolean {
+    if (!this.#strays) return false;
+    this.enter(this.#strays.towards, this.#strays.start);
+    return true;
+  }
+
+  enter(mode: Mode, since: Moment): void {
+    this.stored.current = mode.id;
+    this.stored.since = since;
+    this.#strays = undefined;
+  }
+
+  /** Merges what has come together, and names what is left. */
+  tidy(): void {
+    for (let pair; (pair = this.modes.mergeClosest());) {
+      const [gone, heir] = pair;
+      if (this.stored.current === gone.id) this.stored.current = heir.id;
+      if (this.#strays?.towards === gone) this.#strays = undefined;
+      this.onMerged(gone, heir);
+    }
+    this.modes.nameAll();
+  }
+
+  /** Says whether it found a new mode, and entered it. */
+  #learn(point: number[], samples: number, start: Moment): boolean {
+    if (++this.#glimpses % GLIMPSES_BETWEEN_TIDYING === 0) this.tidy();
+    const finder = this.#finder;
+    const nearest = this.modes.nearest(point);
+    if (nearest && this.#kind.modeDistance(nearest.point, point) < 1) {
+      moveTowards(nearest.point, point, 1 / ++nearest.glimpses);
+      // One glimpse that straddles a switch is no passage.
+      this.stored.longestPassage = Math.max(this.stored.longestPassage, finder.samples - samples);
+      finder.reset();
+      return false;
+    }
+    const found = finder.add(point, samples, start, !nearest);
+    if (!found) return false;
+    this.enter(this.modes.add(found.point, found.glimpses), finder.start!);
+    finder.reset();
+    this.tidy();
+    return true;
+  }
+}

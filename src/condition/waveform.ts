@@ -1,0 +1,172 @@
+import { BANDS, type Block, FRAME, peakOf } from "../signal/block.ts";
+import { bandPowers, BlockGatherer, column, fingerprintOf, flickerOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
+import { gravityIn, tiltBetween } from "./gravity.ts";
+import { clamp, decibels, leastBy, mean, sum } from "./numbers.ts";
+import type { Prototype } from "./prototypes.ts";
+import type { SampleClock } from "./sample_clock.ts";
+import type { Deviation, Gatherer, SignalKind, Usual } from "./signal_kind.ts";
+import { TUNING } from "./tuning.ts";
+import type { ConditionOptions, Finding } from "./types.ts";
+import { type Differences, differencesOf, signsOf } from "./waveform_comparison.ts";
+import { describeWaveform } from "./waveform_summary.ts";
+import { rounded } from "./wording.ts";
+
+/** The rate to go by until there is a better. */
+export const ASSUMED_HZ = 200;
+/** Arrivals tell the rate of a backlog too, so waits trust them no further than this. */
+const MOST_TRUSTED_HZ = 400;
+const FINGERPRINT_SECONDS = 20;
+/** A point is each field's level, then the root of each pair of bands' share, then the length of the mean. */
+const PAIRS = (BANDS - 1) / 2;
+/** Shapes this far apart are different modes. A tone that moves to other bands goes 1.4. */
+const SHAPE_RADIUS = 0.9;
+/** An RMS under this share of gravity may be only the sensor's noise, and under the second it surely is no run. */
+const [NOISE_SHARE, FAINT_SHARE] = [0.025, 0.005];
+/** Fingerprints whose means are this many degrees apart are learnt apart. */
+const JOIN_DEGREES = 1.5;
+
+/** Frames in about a second, or in half a fingerprint. */
+export function framesInGlimpse(rateHz = ASSUMED_HZ): number {
+  return clamp(Math.round(rateHz / FRAME), 1, Math.round(TUNING.fingerprintSamples / FRAME / 2));
+}
+
+/** Samples that trace a vibration. They are judged by their spectrum, their impacts and their tilt. */
+export class Waveform implements SignalKind<Block> {
+  /** The largest RMS learnt. */
+  scales = [0];
+  readonly glimpsesToSwitch = 3;
+  readonly idleDb = 15;
+  readonly settleSeconds = TUNING.settleSeconds;
+  readonly #options: ConditionOptions;
+  readonly #clock: SampleClock;
+  readonly #resolution: readonly number[];
+
+  constructor(options: ConditionOptions, clock: SampleClock, resolution: readonly number[]) {
+    this.#options = options;
+    this.#clock = clock;
+    this.#resolution = resolution;
+  }
+
+  samplesIn(seconds: number): number {
+    const { rateHz, ownTimes } = this.#options;
+    return seconds * Math.min(this.#clock.rateHz ?? ASSUMED_HZ, rateHz || ownTimes ? Infinity : MOST_TRUSTED_HZ);
+  }
+
+  samplesOf({ samples }: Block): number {
+    return samples;
+  }
+
+  pointOf(block: Block): number[] {
+    return this.pointOfFingerprint(fingerprintOf(block, this.#resolution));
+  }
+
+  pointOfFingerprint(fingerprint: readonly number[]): number[] {
+    const shares: number[] = Array(PAIRS).fill(0);
+    const fields = this.#resolution.length;
+    for (let field = 0; field < fields; field++) {
+      const powers = bandPowers(fingerprint, field);
+      const total = sum(powers) * fields;
+      powers.forEach((power, band) => shares[Math.max(0, band - 1) >> 1] += power / total);
+    }
+    const gravity = Math.hypot(...column(fingerprint, MEAN).slice(0, 3));
+    return [...column(fingerprint, LEVEL), ...shares.map(Math.sqrt), gravity];
+  }
+
+  modeDistance(first: readonly number[], second: readonly number[]): number {
+    const fields = this.#resolution.length;
+    const [levels, others] = [this.#flooredLevels(first), this.#flooredLevels(second)];
+    let squares = sum(levels.map((level, field) => (level - others[field]) ** 2)) / fields / TUNING.modeDb ** 2;
+    for (let at = fields; at < fields + PAIRS; at++) squares += ((first[at] - second[at]) / SHAPE_RADIUS) ** 2;
+    return Math.sqrt(squares);
+  }
+
+  loudnessOf(point: readonly number[]): number {
+    return mean(this.#flooredLevels(point));
+  }
+
+  isAtRest(point: readonly number[], isAlone: boolean): boolean {
+    const { unit } = this.#options;
+    const share = Math.max(...this.levelsOf(point)) / (unit ? gravityIn(unit) : point.at(-1)!);
+    const isStill = this.#resolution.every((step, field) => point[field] <= decibels(flickerOf(step)) + 1);
+    // Noise spreads evenly over the bands, where a machine has tones.
+    const isNoise = sum(point.slice(-1 - PAIRS, -1)) > 0.95 * Math.sqrt(PAIRS);
+    return isStill || isNoise && share < NOISE_SHARE || !isAlone && share < FAINT_SHARE;
+  }
+
+  levelsOf(point: readonly number[]): number[] {
+    return this.#resolution.map((_, field) => point[field] < -290 ? 0 : 10 ** (point[field] / 20));
+  }
+
+  gatherer(): Gatherer<Block> {
+    const most = TUNING.fingerprintSamples;
+    const wanted = (): number => clamp(FINGERPRINT_SECONDS * (this.#clock.rateHz ?? ASSUMED_HZ), most / 4, most);
+    return new BlockGatherer(this.#resolution, wanted);
+  }
+
+  fingerprintDistance(first: readonly number[], second: readonly number[]): number {
+    let squares = 0;
+    for (let at = 0; at < first.length; at++) if (at % WIDTH !== MEAN) squares += (first[at] - second[at]) ** 2;
+    const spectral = Math.sqrt(squares / this.#resolution.length / (WIDTH - 1)) / TUNING.joinDb;
+    if (spectral >= 1) return spectral;
+    const tilt = tiltBetween(column(first, MEAN), column(second, MEAN), 10 ** (first[LEVEL] / 20)) ?? 0;
+    return Math.max(spectral, tilt / JOIN_DEGREES, this.#shiftBetween(first, second));
+  }
+
+  learn(fingerprint: readonly number[]): void {
+    this.scales[0] = Math.max(this.scales[0], 10 ** (Math.max(...column(fingerprint, LEVEL)) / 20));
+  }
+
+  judge(fingerprint: readonly number[], prototypes: readonly Prototype[], faint: boolean): Deviation {
+    const all = prototypes.map((prototype) => {
+      const differences = this.#differences(fingerprint, prototype);
+      const { pattern, level, impacts, tilt, shift } = signsOf(differences);
+      return { differences, vibration: Math.max(pattern, level, impacts), tilt, shift };
+    });
+    // How the sensor sits is normal if it ever sat so, in whichever mode.
+    const { tilt, shift } = leastBy(all, ({ tilt, shift }) => Math.max(tilt, shift));
+    const { vibration, differences: { level, pattern, impacts } } = leastBy(all, ({ vibration }) => vibration);
+    const sizes = faint ? [] : [...level, ...pattern, ...impacts.map((rise) => rise / 2)];
+    return {
+      score: Math.max(shift, tilt + (faint ? 0 : vibration)),
+      size: Math.max(...sizes, decibels((1 + Math.max(tilt, shift) / 2) ** 2)),
+    };
+  }
+
+  describe(fingerprint: readonly number[], usual: Usual): Finding {
+    const differences = this.#differences(fingerprint, usual.prototype);
+    return describeWaveform(fingerprint, usual, differences, this.#options.fields, this.#clock.rateHz);
+  }
+
+  peaksOf({ fields }: Block): number[] {
+    return fields.map(peakOf);
+  }
+
+  shockLimits(learnt: readonly number[]): number[] {
+    // A knock comes from any side, so a quiet axis is held to the loudest's measure.
+    const largest = Math.max(...learnt);
+    return this.#resolution.map((step) => TUNING.shockTimes * Math.max(largest, 2 * step));
+  }
+
+  describeShock(at: number, peak: number, learnt: readonly number[]): Finding {
+    const [field, usual] = [this.#options.fields[at], Math.max(...learnt)];
+    const ratio = usual > 0 ? rounded(peak / usual, 2) : undefined;
+    const against = ratio ? `, ${ratio} times the largest learnt` : "";
+    const summary = `A shock on ${field}: a peak of ${rounded(peak)}${against}`;
+    return { summary, field, measure: "peak", value: rounded(peak), usual: rounded(usual), ratio };
+  }
+
+  #flooredLevels(point: readonly number[]): number[] {
+    return this.#resolution.map((step, field) => Math.max(point[field], decibels(flickerOf(step))));
+  }
+
+  #differences(fingerprint: readonly number[], prototype: Prototype): Differences {
+    return differencesOf(fingerprint, prototype, this.#resolution, this.scales[0]);
+  }
+
+  /** In thirds of what would be unfamiliar. */
+  #shiftBetween(first: readonly number[], second: readonly number[]): number {
+    const [means, others] = [column(first, MEAN), column(second, MEAN)];
+    const allowed = Math.max(0.1 * Math.max(...means.map(Math.abs)), 3 * this.scales[0], 1e-12);
+    return Math.max(...means.map((value, field) => Math.abs(value - others[field]))) / allowed;
+  }
+}

@@ -1,0 +1,40 @@
+import { digest } from "../common/digest.ts";
+import type { IncidentEvent } from "../condition/types.ts";
+import type { Source } from "../routing/names.ts";
+import type { Sensor } from "../routing/router.ts";
+import { layoutDigest } from "./settings_digest.ts";
+import type { ChannelHistory } from "./watched_channel.ts";
+
+/** Which channel a file is of. */
+export interface StoredSource extends Source {
+  name: string;
+  wantedName: string;
+  /** The digest of where its samples come from. The first release stored none. */
+  layout?: string;
+  /** The monitor's snapshot of its incidents alone. The first release stored none. */
+  incidents?: string;
+}
+
+/** A file in `channels/`, beside the snapshot of the `Channel`. */
+export interface StoredChannel extends StoredSource {
+  /** The digest of its layout and its detector settings. */
+  fingerprint: string;
+  history: ChannelHistory;
+  /** The monitor's whole snapshot. The first release stored none. */
+  condition?: string;
+}
+
+/** A file in `incidents/`. */
+export interface StoredIncidents extends StoredSource {
+  /** Messages that the outbox may not have stored yet. */
+  unsent: IncidentEvent[];
+}
+
+export function sourceOf({ name, wantedName, topic, device, rule }: Sensor): StoredSource {
+  return { name, wantedName, topic, device, layout: layoutDigest(rule) };
+}
+
+/** A digest, so that nothing in a topic or payload ever becomes a path. */
+export function fileOf({ name, topic, device }: Source & { name: string }): string {
+  return digest(JSON.stringify([name, topic, device])).slice(0, 32);
+}

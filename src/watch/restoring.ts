@@ -1,0 +1,91 @@
+import { excerpt } from "../common/excerpt.ts";
+import type { Log } from "../common/log.ts";
+import type { Rule } from "../routing/rule.ts";
+import type { StoredChannel, StoredSource } from "./channel_files.ts";
+import type { OpenChannels } from "./open_channels.ts";
+import { layoutDigest } from "./settings_digest.ts";
+import type { WatchedChannel } from "./watched_channel.ts";
+
+/** All that the state folder has of one channel. */
+export interface Remains {
+  file: string;
+  stored: StoredSource & Partial<StoredChannel>;
+  /** The snapshot of its `Channel`. */
+  baseline?: Float64Array;
+  /** Snapshots of its incidents alone, from either file. */
+  incidents: string[];
+}
+
+/** Opens stored channels under today's config, with as much of what they knew as still has a meaning. */
+export class Restorer {
+  readonly #open: OpenChannels;
+  readonly #digests: readonly string[];
+  readonly #log: Log;
+
+  /** `digests` are those of each rule's settings. */
+  constructor(open: OpenChannels, digests: readonly string[], log: Log) {
+    this.#open = open;
+    this.#digests = digests;
+    this.#log = log;
+  }
+
+  /** Opens a channel whose settings are as they were. Gives "full" if it is only room that is lacking. */
+  whole({ stored, baseline, incidents }: Remains): WatchedChannel | "full" | undefined {
+    const alike = this.#takersOf(stored).filter(({ index }) => this.#digests[index] === stored.fingerprint);
+    const rule = alike.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? alike[0];
+    if (!rule) return undefined;
+    if (this.#open.isFull) return this.#noRoom(stored);
+    const channel = this.#adopt(rule, stored, baseline, [stored.condition ?? [], incidents].flat());
+    if (!channel) return undefined;
+    channel.history = stored.history!;
+    if (channel.name !== stored.name) {
+      this.#log("info", `Channel ${shown(stored)} is now named ${shown(channel)}, and keeps its baseline`);
+    }
+    return channel;
+  }
+
+  /**
+   * Opens any other with a fresh baseline. Under its old name it carries on as a channel, so that nothing that follows
+   * it at the broker sees it vanish.
+   */
+  inPart({ stored, incidents }: Remains): WatchedChannel | "full" | undefined {
+    const takers = this.#takersOf(stored);
+    const hasLayout = (rule: Rule): boolean => layoutDigest(rule) === stored.layout;
+    const rule = takers.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? takers.find(hasLayout);
+    if (rule && this.#open.isFull) return this.#noRoom(stored);
+    const modes = rule && hasLayout(rule) && stored.condition;
+    const channel = rule && this.#adopt(rule, stored, undefined, [modes || [], incidents].flat());
+    if (!channel) {
+      this.#log("warn", `Channel ${shown(stored)} is no longer in the config, so its baseline is dropped`);
+    } else if (stored.history) {
+      channel.inherit(stored.history);
+      const loss = modes ? "its baseline starts afresh. It keeps its modes and incidents" : "it starts afresh";
+      this.#log("warn", `The settings of channel ${shown(stored)} have changed, so ${loss}`);
+    }
+    return channel;
+  }
+
+  #takersOf(stored: StoredSource): Rule[] {
+    return this.#open.router.rules.filter((rule) => rule.nameFor(stored) !== undefined);
+  }
+
+  #adopt(
+    rule: Rule,
+    stored: StoredSource,
+    baseline: Float64Array | undefined,
+    condition: string[],
+  ): WatchedChannel | undefined {
+    const { topic, device, name, wantedName } = stored;
+    const oldName = rule.nameFor(stored) === wantedName ? name : undefined;
+    return this.#open.adopt(rule, { topic, device }, oldName, { baseline, condition });
+  }
+
+  #noRoom(stored: StoredSource): "full" {
+    this.#log("warn", `Channel ${shown(stored)} is not restored: there is no room under limits.channels`);
+    return "full";
+  }
+}
+
+function shown({ name }: { name: string }): string {
+  return excerpt(name, 200);
+}
