@@ -112,7 +112,7 @@ export class Behaviour<Glimpse> {
     const [first] = this.learnt.prototypes;
     if (!first) return;
     if (!this.tracker.current) this.tracker.enter(this.modes.add(this.kind.pointOfFingerprint(first.centre), 1), now);
-    this.tracker.tidy();
+    this.tracker.finishLearning();
     this.#learnWander();
     this.#report(now.seconds);
     this.learnt.isLearning = false;
@@ -134,8 +134,8 @@ export class Behaviour<Glimpse> {
     for (const prototype of evidence.prototypes) {
       const point = kind.pointOfFingerprint(prototype.centre);
       const isNamed = prototype === commonest && name !== undefined;
-      const isDistinct =
-        kind.modeDistance(modes.nearest(point)!.point, point) >= (prototype === commonest ? INDISTINCT : 1);
+      const isDistinct = kind.modeDistance(modes.nearest(point, modes.shown)!.point, point) >=
+        (prototype === commonest ? INDISTINCT : 1);
       if ((isNamed || isDistinct) && modes.all.length < MOST_MODES) {
         const mode = modes.add(point, prototype.count);
         modes.nameAccepted(mode);
@@ -167,6 +167,6 @@ export class Behaviour<Glimpse> {
 
   #report(seconds: number): void {
     const current: Mode | undefined = this.tracker.current;
-    if (current) this.reported.follow(current, this.tracker.stored.since!, seconds);
+    if (current) this.reported.follow(this.modes.shownFor(current), this.tracker.stored.since!, seconds);
   }
 }

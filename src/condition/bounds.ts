@@ -89,7 +89,7 @@ export class Bounds {
       warnings.add(`The samples are readings, so a bound on "rms" or "peak" is on the spread of 32 of them. ${advice}`);
     }
     if (this.#onVelocity.length > 0 && this.#clock.samples >= SAMPLES_TO_KNOW) warnings.add(this.#velocityWarning());
-    const modes = behaviour?.learnt.isLearning === false ? behaviour.modes.all : undefined;
+    const modes = behaviour?.learnt.isLearning === false ? behaviour.modes.shown : undefined;
     for (const { mode: name } of modes ? this.#onModes : []) {
       const known = modes!.map((mode) => excerpt(nameOf(mode))).join(", ");
       if (!modes!.some((mode) => answersTo(mode, name))) {

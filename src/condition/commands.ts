@@ -71,9 +71,9 @@ function accept(command: Command, { book, behaviour }: CommandTarget, now: Momen
 }
 
 function rename({ channel, mode: present, name }: Command, { modes }: Behaviour<unknown>): void {
-  const mode = modes.all.find((mode) => nameOf(mode) === present);
+  const mode = modes.shown.find((mode) => nameOf(mode) === present);
   if (!mode) {
-    const known = modes.all.map((mode) => excerpt(nameOf(mode))).join(", ") || "none yet";
+    const known = modes.shown.map((mode) => excerpt(nameOf(mode))).join(", ") || "none yet";
     throw new CommandError("unknown", `Channel ${excerpt(channel)} has no mode ${excerpt(present!)}. It has ${known}`);
   }
   checkFree(name!, modes.all.filter((other) => other !== mode));

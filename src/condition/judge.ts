@@ -132,7 +132,7 @@ export class Judge<Glimpse> {
     const kind = this.#kind;
     const { modes } = this.#tracker;
     const { prototypes } = this.#learnt;
-    const mode = modes.nearest(kind.pointOfFingerprint(fingerprint))!;
+    const mode = modes.shownFor(modes.nearest(kind.pointOfFingerprint(fingerprint))!);
     const prototype = leastBy(prototypes, ({ centre, count }) => {
       const distance = kind.modeDistance(kind.pointOfFingerprint(centre), mode.point);
       return distance < 1 ? -count : distance;

@@ -23,7 +23,7 @@ export class ModeBound {
   }
 
   /** `isNameSure` is false while the only mode that is known could be idle or running. */
-  observe({ reported, tracker }: Behaviour<unknown>, isNameSure: boolean, now: Moment): void {
+  observe({ reported, tracker, modes }: Behaviour<unknown>, isNameSure: boolean, now: Moment): void {
     if (!reported.mode) return;
     const counts = (mode = reported.mode!): boolean => answersTo(mode, this.mode) === this.#isOnPresence;
     if (!counts()) {
@@ -33,7 +33,7 @@ export class ModeBound {
     const since = this.since ??= reported.since!;
     const seconds = now.seconds - since.seconds;
     // A switch that is only waiting out holdSeconds has already ended it.
-    if (seconds <= this.#limit || !counts(tracker.current) || !isNameSure) return;
+    if (seconds <= this.#limit || !counts(modes.shownFor(tracker.current!)) || !isNameSure) return;
     const what = this.#isOnPresence ? "has lasted" : "has not been seen for";
     const summary = `Mode "${this.mode}" ${what} more than its bound of ${formatDuration(this.#limit)}`;
     const finding = {

@@ -13,6 +13,8 @@ export interface Mode {
   id: number;
   point: number[];
   glimpses: number;
+  /** Glimpses in which the machine was only passing through, less those in which it held steady. */
+  passing: number;
   /** `idle`, `running`, `running 2` and so on. */
   ownName: string;
   givenName?: string;
@@ -24,6 +26,10 @@ export function nameOf(mode: Mode): string {
 
 export function isIdle(mode: Mode | undefined): boolean {
   return mode?.ownName === "idle";
+}
+
+function isPassage(mode: Mode): boolean {
+  return mode.passing > 0 && !isIdle(mode) && mode.givenName === undefined;
 }
 
 /** Whether a bound on a name is about this mode. */
@@ -44,12 +50,24 @@ export class ModeList {
     return this.stored.modes;
   }
 
+  /** Those that users are told of. The stages of a run-up or a run-down are left out. */
+  get shown(): readonly Mode[] {
+    const lasting = this.all.filter((mode) => !isPassage(mode));
+    return lasting.every(isIdle) ? this.all : lasting;
+  }
+
+  /** A stage of a run-up or a run-down goes by the name of the nearest run. */
+  shownFor(mode: Mode): Mode {
+    if (!isPassage(mode) || this.shown.includes(mode)) return mode;
+    return this.nearest(mode.point, this.shown.filter((other) => !isIdle(other)))!;
+  }
+
   byId(id: number | null): Mode | undefined {
     return this.all.find((mode) => mode.id === id);
   }
 
-  nearest(point: readonly number[]): Mode | undefined {
-    return leastBy(this.all, (mode) => this.#kind.modeDistance(mode.point, point));
+  nearest(point: readonly number[], modes = this.all): Mode | undefined {
+    return leastBy(modes, (mode) => this.#kind.modeDistance(mode.point, point));
   }
 
   /** The loudness of the quietest and the loudest of some modes. */
@@ -59,7 +77,7 @@ export class ModeList {
   }
 
   add(point: readonly number[], glimpses: number): Mode {
-    const mode = { id: ++this.stored.made, point: [...point], glimpses, ownName: this.#freeName() };
+    const mode = { id: ++this.stored.made, point: [...point], glimpses, passing: 0, ownName: this.#freeName() };
     this.stored.modes.push(mode);
     return mode;
   }
@@ -74,6 +92,7 @@ export class ModeList {
     if (!closest || distanceOf(closest) >= SAME && modes.length <= MOST_LEARNT) return undefined;
     const { earlier, later } = closest;
     moveTowards(earlier.point, later.point, later.glimpses / (earlier.glimpses += later.glimpses));
+    earlier.passing += later.passing;
     earlier.givenName ??= later.givenName;
     modes.splice(modes.indexOf(later), 1);
     return [later, earlier];
@@ -89,7 +108,8 @@ export class ModeList {
     for (const mode of this.all) mode.ownName = rests && mode === quietest ? "idle" : "";
     const runs = this.all.filter((mode) => !isIdle(mode));
     const isRare = ({ glimpses }: Mode): number => Number(runs.some((other) => other.glimpses > RARE_TIMES * glimpses));
-    for (const mode of runs.sort((first, second) => isRare(first) - isRare(second))) {
+    const rankOf = (mode: Mode): number => isPassage(mode) ? 2 : isRare(mode);
+    for (const mode of runs.sort((first, second) => rankOf(first) - rankOf(second))) {
       mode.ownName = this.#freeName(mode);
     }
   }

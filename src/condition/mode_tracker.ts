@@ -2,11 +2,14 @@ import { ModeFinder } from "./mode_finder.ts";
 import { type Mode, ModeList } from "./mode_list.ts";
 import { moveTowards } from "./numbers.ts";
 import type { SignalKind } from "./signal_kind.ts";
+import { Stay } from "./stay.ts";
 import type { Moment } from "./types.ts";
 
 /** Another mode must be this much nearer than the present one, so that nothing flickers on the border. */
 const CLEARLY_NEARER = 0.75;
 const GLIMPSES_BETWEEN_TIDYING = 16;
+/** A machine that stays in a mode for longer than this runs there, however its level moves. */
+const LONGEST_PASSAGE_SECONDS = 120;
 
 /** What a glimpse did: it belongs to the present mode, may be the start of another, or completed a switch. */
 export type Verdict = "stays" | "strays" | "switched";
@@ -26,6 +29,8 @@ export class ModeTracker {
   readonly #finder: ModeFinder;
   #strays: { start: Moment; count: number; towards: Mode } | undefined;
   #glimpses = 0;
+  /** Filled only while it learns. */
+  #stay = new Stay();
 
   constructor(kind: SignalKind<unknown>, longestDwell: number) {
     this.#kind = kind;
@@ -60,6 +65,7 @@ export class ModeTracker {
   }
 
   enter(mode: Mode, since: Moment): void {
+    this.#endStay();
     this.stored.current = mode.id;
     this.stored.since = since;
     this.#strays = undefined;
@@ -76,6 +82,20 @@ export class ModeTracker {
     this.modes.nameAll();
   }
 
+  /** Names the modes for good. */
+  finishLearning(): void {
+    this.#endStay();
+    this.tidy();
+  }
+
+  #endStay(): void {
+    const { sweeps, glimpses, samples } = this.#stay;
+    const { current } = this;
+    this.#stay = new Stay();
+    if (!current || sweeps === undefined) return;
+    current.passing += sweeps && samples < this.#kind.samplesIn(LONGEST_PASSAGE_SECONDS) ? glimpses : -glimpses;
+  }
+
   /** Says whether it found a new mode, and entered it. */
   #learn(point: number[], samples: number, start: Moment): boolean {
     if (++this.#glimpses % GLIMPSES_BETWEEN_TIDYING === 0) this.tidy();
@@ -83,6 +103,7 @@ export class ModeTracker {
     const nearest = this.modes.nearest(point);
     if (nearest && this.#kind.modeDistance(nearest.point, point) < 1) {
       moveTowards(nearest.point, point, 1 / ++nearest.glimpses);
+      if (nearest === this.current) this.#stay.add(this.#kind.loudnessOf(point), samples);
       // One glimpse that straddles a switch is no passage.
       this.stored.longestPassage = Math.max(this.stored.longestPassage, finder.samples - samples);
       finder.reset();

@@ -209,7 +209,7 @@ export class ConditionMonitor {
       condition,
       mode,
       modeSince: mode === null ? null : isoTime(behaviour!.reported.since!.time),
-      modes: (this.#knowsSignal && behaviour?.modes.all || []).map((mode) => ({
+      modes: (this.#knowsSignal && behaviour?.modes.shown || []).map((mode) => ({
         id: mode.id,
         name: nameOf(mode),
         usual: byField(behaviour!.kind.levelsOf(mode.point).map((level) => rounded(level))),

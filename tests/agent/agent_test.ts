@@ -7,7 +7,7 @@ import { alarmsOf, connectedAgent, send, SHAKING, STEADY } from "../support/agen
 import { csvOf } from "../support/cli.ts";
 import { brokerTest } from "../support/needs.ts";
 
-const withoutTimes = ({ id: _, detectedAt: __, changedAt: ___, ...alarm }) => alarm;
+const withoutTimes = ({ id: _, detectedAt: __, changedAt: ___, mode: ____, ...alarm }) => alarm;
 
 brokerTest("samples one by one and in batches give the channel's own alarms, at QoS 1 and not retained", async () => {
   await using broker = await Mosquitto.start();

@@ -85,7 +85,7 @@ Deno.test("a log keeps to its level, and to one line an event", () => {
   deepStrictEqual(lines.map((line) => line.replace(/^.*?ERROR/, "")), [' a\\u000ab\\u001b topic="c\\u2028"']);
 });
 
-Deno.test("the demo raises its alarm and serves its page, though the usual port is busy", async () => {
+Deno.test("the demo opens one incident and serves its page, though the usual port is busy", async () => {
   let busy;
   try {
     busy = Deno.listen({ hostname: "127.0.0.1", port: 9464 });
@@ -94,10 +94,10 @@ Deno.test("the demo raises its alarm and serves its page, though the usual port 
   }
   using _busy = busy;
   await using demo = startJudder(["demo"]);
-  match(await demo.stdout.find((line) => line.startsWith("ALARM")), /^ALARM on fan-2: Vibration rose/);
+  match(await demo.stdout.find((line) => line.startsWith("INCIDENT")), /^INCIDENT opened on fan-2: Vibration/);
   match(demo.stdout.items[0], /^Simulated/);
   const page = await fetch(/http:\S+/.exec(demo.stdout.items.join(" "))[0]);
-  match(await page.text(), /1 channel changed/);
+  match(await page.text(), /1 open incident/);
   strictEqual((await demo.stop("SIGINT")).code, 0);
 });
 

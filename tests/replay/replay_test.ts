@@ -3,12 +3,12 @@ import { Process } from "../../scripts/harness/process.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { ReplayedChannel } from "../../src/replay/replayed_channel.ts";
-import { ACCELEROMETERS, alarmsOf, configFor, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
+import { ACCELEROMETERS, alarmsOf, configFor, CYCLING, FAULTY, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
 import { csvOf, jsonLines, JUDDER, judder } from "../support/cli.ts";
 import { needing } from "../support/needs.ts";
 
 const SAMPLES = [...STEADY, ...SHAKING];
-const withoutId = ({ id: _, ...alarm }) => alarm;
+const withoutId = ({ id: _, mode: __, ...alarm }) => alarm;
 
 Deno.test("--json prints the channel's own alarms and nothing else, from a file or stdin", async () => {
   using folder = new TemporaryFolder();
@@ -88,8 +88,25 @@ Deno.test("a plot marks the alarms, and names stay text in it", async () => {
   doesNotMatch(svg, /<script|NaN|Infinity|[^\P{Cc}\n]/u);
 });
 
+Deno.test("--incidents gives incidents in place of alarms, and draws them with the modes", async () => {
+  using folder = new TemporaryFolder();
+  const args = ["replay", folder.write("fan.csv", csvOf([...CYCLING, ...FAULTY])), "--rate", "100"];
+  const learning = [...args, "--incidents", "--learn", "12000"];
+  const { stdout, stderr } = await judder([...learning, "--json", "--plot", folder.file("a.svg")]);
+  deepStrictEqual(jsonLines(stdout).map(({ event, kind, sample }) => [event, kind, sample > CYCLING.length]), [
+    ["opened", "unfamiliar", true],
+  ]);
+  match(stderr, /fan is taken for a waveform. Its modes: idle, running/);
+  match(Deno.readTextFileSync(folder.file("a.svg")), /idle[^]*running[^]*times its usual level/);
+  match((await judder(learning)).stdout, /opened +unfamiliar +Vibration on .* Hz\n1 incident in 30,000 samples/);
+  match((await judder([...args, "--incidents"])).stderr, /still learning at the end/);
+  const alarms = jsonLines((await judder([...args, "--json"])).stdout);
+  deepStrictEqual(alarms.slice(2).map(({ mode }) => mode), ["idle", "running", "idle", "running"]);
+});
+
 Deno.test("a plot of a million rows is small, and keeps a single spike", () => {
-  const replayed = new ReplayedChannel({ name: "fan", fields: FIELDS, detector: { features: 4 } }, true, () => {});
+  const options = { name: "fan", fields: FIELDS };
+  const replayed = new ReplayedChannel({ ...options, detector: { features: 4 } }, options, { plotted: true });
   for (let row = 0; row < 1e6; row++) {
     replayed.take(Float64Array.from(row === 123_456 ? [90, 0, 0] : STEADY[row % 1000]), NaN);
   }

@@ -7,6 +7,10 @@ export const FIELDS = ["x", "y", "z"];
 export const ACCELEROMETERS = { name: "{1}", topic: "sensors/+/accel", fields: FIELDS };
 export const STEADY = noise(1, [1000]);
 export const SHAKING = noise(2, [1000, 6]);
+/** At 100 Hz: a machine that is off and on three times, and then runs three times as roughly. */
+export const CYCLING = noise(3, ...Array(3).fill([[3000, 0.02], [3000]]).flat());
+export const FAULTY = noise(4, [12_000, 3]);
+export const LEARNS_QUICKLY = { modes: { learnSamples: 12_000 }, channels: [{ ...ACCELEROMETERS, rateHz: 100 }] };
 
 export function configFor(url, { mqtt, ...rest } = {}) {
   return { agentId: "test", mqtt: { url, ...mqtt }, channels: [ACCELEROMETERS], ...rest };

@@ -80,7 +80,7 @@ brokerTest("a config change resets only the channels that it affects, and says w
   deepStrictEqual(second.lines(/hannel "/).sort(), [
     'info Channel "renamed" is now named "new name", and keeps its baseline',
     'warn Channel "removed" is no longer in the config, so its baseline is dropped',
-    'warn The settings of channel "retuned" have changed, so it starts afresh',
+    'warn The settings of channel "retuned" have changed, so its baseline starts afresh. It keeps its modes and incidents',
   ]);
   for (const sensor of ["retuned", "renamed", "kept"]) await send(client, sensor, SHAKING);
   await client.alarms.find(({ channel }) => channel === "kept");
@@ -115,6 +115,8 @@ Deno.test("a state folder of format version 1 opens whole", async () => {
   await send(client, "fan", noise(3, [500, 6], [1500, 2.5]));
   const { sample, view } = await client.alarms.find(Boolean, { from: 1 });
   deepStrictEqual([sample, view, agent.lines(/^(warn|error)(?!.*Alarm)/)], [3388, "vibration", []]);
+  const { condition, mode } = await client.state("fan", (state) => state.samples === 4000);
+  deepStrictEqual([condition, typeof mode], ["learning", "string"]);
 });
 
 for (

@@ -1,18 +1,27 @@
 import { deepStrictEqual, notStrictEqual, ok, strictEqual } from "node:assert/strict";
 import { Client } from "../../scripts/harness/client.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
-import { connectedAgent, send, SHAKING, STEADY } from "../support/agent.ts";
+import {
+  ACCELEROMETERS,
+  connectedAgent,
+  CYCLING,
+  FAULTY,
+  LEARNS_QUICKLY,
+  send,
+  SHAKING,
+  STEADY,
+} from "../support/agent.ts";
 import { openPage } from "../support/browser.ts";
 import { needing } from "../support/needs.ts";
 
 const browserTest = needing("chromium");
 
 browserTest(
-  "the page follows a sensor from nothing to an alarm without a reload, and says when the agent is gone",
+  "the page follows a sensor from nothing to an incident without a reload, and says when the agent is gone",
   async () => {
     await using broker = await startEmbeddedBroker();
     await using client = await Client.connect(broker.url);
-    await using agent = await connectedAgent(broker.url, { http: { port: 0 } });
+    await using agent = await connectedAgent(broker.url, { ...LEARNS_QUICKLY, http: { port: 0 } });
     await using browser = await openPage();
     const { page } = browser;
     const sees = (text) => page.getByText(text).first().waitFor();
@@ -20,18 +29,20 @@ browserTest(
     await Promise.all(["Waiting for the first sample", "sensors/+/accel", "What to check"].map(sees));
 
     const name = "<img src=x onerror=alert(1)>&amp;";
-    await send(client, name, STEADY.slice(0, 40));
-    await sees("learning 40%");
-    await send(client, name, STEADY);
+    await send(client, name, CYCLING.slice(0, 4800));
+    await Promise.all(["learning 40%", "Learning what is normal until about"].map(sees));
+    strictEqual(await page.getByText("All is well").count(), 0);
+    await send(client, name, CYCLING.slice(4800));
     await sees("All is well");
-    await send(client, name, SHAKING);
-    await sees("1 channel changed");
+    await send(client, name, FAULTY);
+    await sees("1 open incident");
     await page.getByRole("link", { name }).click();
     await sees("vibration view:");
-    await page.locator("li", { hasText: "Vibration rose" }).waitFor();
-    deepStrictEqual([await page.locator("svg .alarm").count(), await page.locator("img").count()], [1, 0]);
+    await sees("times its usual level when running");
+    await page.locator("li", { hasText: "Vibration rose" }).first().waitFor();
+    deepStrictEqual([await page.locator("svg .alarm").count(), await page.locator("img").count()], [6, 0]);
     await send(client, name, SHAKING);
-    await sees("3,040");
+    await sees("31,000");
     deepStrictEqual([browser.errors, [...browser.origins]], [[], [new URL(agent.pageUrl).origin]]);
 
     await agent.stop();
@@ -43,12 +54,13 @@ browserTest(
   "with 1,000 channels on a phone, trouble comes first, search works, and nothing overflows, in light or dark",
   async () => {
     await using broker = await startEmbeddedBroker();
-    await using client = await Client.connect(broker.url, ["judder/alarms/#"]);
-    await using agent = await connectedAgent(broker.url, { http: { port: 0 } });
+    await using client = await Client.connect(broker.url, ["judder/incidents/#"]);
+    const channels = [{ ...ACCELEROMETERS, bounds: [{ above: 10 }] }];
+    await using agent = await connectedAgent(broker.url, { channels, http: { port: 0 } });
     await Promise.all(Array.from({ length: 999 }, (_, at) => send(client, `motor-${at}`, [[0, 0, 0]])));
     const long = `zz${"long".repeat(25)}`;
     await send(client, long, STEADY, SHAKING);
-    await client.alarms.find(Boolean);
+    await client.incidents.find(Boolean);
     await using browser = await openPage({ viewport: { width: 360, height: 700 } });
     const { page } = browser;
     const fits = () => page.evaluate("document.documentElement.scrollWidth <= innerWidth");
