@@ -1,7 +1,7 @@
 import type { BookEntry, IncidentBook } from "./incident_book.ts";
 import { Judge } from "./judge.ts";
 import { Lanes } from "./lanes.ts";
-import { type Mode, type ModeList, MOST_MODES } from "./mode_list.ts";
+import { isIdle, type Mode, type ModeList, MOST_MODES } from "./mode_list.ts";
 import { ModeTracker } from "./mode_tracker.ts";
 import { leastBy } from "./numbers.ts";
 import { pooled, type Prototype, prototypeOf, remember } from "./prototypes.ts";
@@ -35,7 +35,7 @@ export interface Timing {
 
 export interface StoredBehaviour {
   learnt: Learnt;
-  scales: number[];
+  scales: unknown;
   modes: ModeList["stored"];
   tracker: ModeTracker["stored"];
   reported: ReportedMode["stored"];
@@ -75,6 +75,13 @@ export class Behaviour<Glimpse> {
     return this.tracker.modes;
   }
 
+  /** False while the only mode that is known so far could be idle or running. */
+  get areNamesSure(): boolean {
+    const [first, second] = this.modes.all;
+    return !this.learnt.isLearning || !first || second !== undefined || isIdle(first) ||
+      this.kind.isAtWork(first.point);
+  }
+
   get stored(): StoredBehaviour {
     const { learnt, kind, modes, tracker, reported } = this;
     return { learnt, scales: kind.scales, modes: modes.stored, tracker: tracker.stored, reported: reported.stored };
@@ -86,7 +93,7 @@ export class Behaviour<Glimpse> {
     // What shows on both sides of a pause has lasted, however short the bursts are.
     const samples = kind.samplesOf(glimpse) + (followsPause ? kind.samplesIn(kind.settleSeconds / 2) : 0);
     const before = tracker.current;
-    const verdict = tracker.observe(kind.pointOf(glimpse), samples, start, learnt.isLearning);
+    const verdict = tracker.observe(kind.pointOf(glimpse), samples, start, learnt.isLearning, followsPause);
     this.#report(now.seconds);
     if (learnt.isLearning) {
       learnt.samples += samples;

@@ -1,6 +1,6 @@
 import { excerpt } from "../common/excerpt.ts";
 import { type Block, peakOf } from "../signal/block.ts";
-import { HIGHEST_HZ, LEAST_RATE_HZ, VelocityMeter } from "../signal/velocity.ts";
+import { HIGHEST_HZ, LEAST_RATE_HZ, LOWEST_HZ, VelocityMeter } from "../signal/velocity.ts";
 import type { Behaviour } from "./behaviour.ts";
 import { gravityIn, STANDARD_GRAVITY } from "./gravity.ts";
 import type { IncidentBook } from "./incident_book.ts";
@@ -13,6 +13,8 @@ import { rounded } from "./wording.ts";
 
 /** Seconds over which a rate is measured before a velocity rests on it. */
 const RATE_SECONDS = 3;
+/** Under this rate, the band stops short of a two-pole motor's speed. */
+const NARROW_RATE_HZ = 100;
 /** Samples by which a sensor's rate should be known. */
 const SAMPLES_TO_KNOW = 64;
 
@@ -30,6 +32,7 @@ export class Bounds {
   /** For each field, if a bound needs its velocity. */
   #meters: (VelocityMeter | undefined)[] = [];
   readonly #velocities: number[];
+  #samplesAtBreak = 0;
 
   constructor(options: ConditionOptions, book: IncidentBook, clock: SampleClock) {
     const { bounds = [], fields } = options;
@@ -67,17 +70,21 @@ export class Bounds {
     }
   }
 
-  takeMode(behaviour: Behaviour<unknown>, isNameSure: boolean, now: Moment): void {
-    for (const bound of this.#onModes) bound.observe(behaviour, isNameSure, now);
+  takeMode(behaviour: Behaviour<unknown>, now: Moment): void {
+    for (const bound of this.#onModes) bound.observe(behaviour, now);
   }
 
   /** The waveform has broken off. */
   interrupt(): void {
     if (this.#onVelocity.length > 0) this.#measureVelocity((meter, _, rateHz) => meter.interrupt(rateHz));
+    if (this.#clock.samples === this.#samplesAtBreak) return;
+    this.#samplesAtBreak = this.#clock.samples;
+    for (const bound of [...this.#onBlocks, ...this.#onVelocity]) bound.breaksUnmeasured++;
   }
 
-  standBy(quietSeconds: number): void {
-    for (const bound of this.#onValues) bound.standBy(quietSeconds);
+  /** `holds` is whether the latest value may be taken to go on meanwhile. */
+  standBy(quietSeconds: number, holds: boolean): void {
+    for (const bound of this.#onValues) bound.standBy(quietSeconds, holds);
   }
 
   /** A sentence for each bound that cannot work as things are. */
@@ -89,12 +96,18 @@ export class Bounds {
       warnings.add(`The samples are readings, so a bound on "rms" or "peak" is on the spread of 32 of them. ${advice}`);
     }
     if (this.#onVelocity.length > 0 && this.#clock.samples >= SAMPLES_TO_KNOW) warnings.add(this.#velocityWarning());
+    for (const { measure } of [...this.#onBlocks, ...this.#onVelocity].filter((bound) => bound.breaksUnmeasured > 2)) {
+      warnings.add(`The bursts are too short to measure, so the bound on "${measure}" is not checked`);
+    }
+    if (this.#onModes.length > 0 && behaviour?.areNamesSure === false) {
+      warnings.add("A bound on a mode waits until the machine starts or stops, which shows what its one mode is");
+    }
     const modes = behaviour?.learnt.isLearning === false ? behaviour.modes.shown : undefined;
     for (const { mode: name } of modes ? this.#onModes : []) {
       const known = modes!.map((mode) => excerpt(nameOf(mode))).join(", ");
       if (!modes!.some((mode) => answersTo(mode, name))) {
         warnings.add(`A bound is on the mode ${excerpt(name)}, but the modes are ${known}`);
-      } else if (modes!.length === 1) {
+      } else if (modes!.every((mode) => answersTo(mode, name))) {
         warnings.add(`A bound is on the mode ${excerpt(name)}, but no other was learnt, so it is never left`);
       }
     }
@@ -106,6 +119,9 @@ export class Bounds {
     if (rateHz === undefined) return 'The velocity bound is not checked until the rate is known. Set "rateHz"';
     if (rateHz < LEAST_RATE_HZ) {
       return `The velocity bound is not checked: it needs ${LEAST_RATE_HZ} samples a second, not ${rounded(rateHz, 2)}`;
+    }
+    if (Math.round(rateHz) < NARROW_RATE_HZ) {
+      return `The velocity covers only ${LOWEST_HZ} to ${rounded(rateHz / 2, 2)} Hz at this rate`;
     }
     const { rateHz: givenHz, ownTimes } = this.#options;
     if (givenHz || ownTimes) return "";

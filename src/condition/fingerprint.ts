@@ -33,32 +33,34 @@ export function bandPowers(fingerprint: readonly number[], field: number): numbe
 /** Pools blocks into fingerprints. Of four or more the loudest is left out, so that one knock spoils nothing. */
 export class BlockGatherer implements Gatherer<Block> {
   readonly #resolution: readonly number[];
-  readonly #samplesWanted: () => number;
+  readonly #isEnough: (samples: number, seconds: number) => boolean;
   #loudest: Block | undefined;
   #others: Block | undefined;
   #blocks = 0;
+  #seconds = 0;
 
-  constructor(resolution: readonly number[], samplesWanted: () => number) {
+  constructor(resolution: readonly number[], isEnough: (samples: number, seconds: number) => boolean) {
     this.#resolution = resolution;
-    this.#samplesWanted = samplesWanted;
+    this.#isEnough = isEnough;
   }
 
-  add(block: Block): number[] | undefined {
+  add(block: Block, seconds: number): number[] | undefined {
     const loudest = this.#loudest;
     const varianceOf = ({ fields }: Block): number => sum(fields.map(({ variance }) => variance));
     const isLoudest = !loudest || varianceOf(block) > varianceOf(loudest);
     if (isLoudest) this.#loudest = block;
     if (loudest) this.#others = pool(this.#others, isLoudest ? loudest : block);
     this.#blocks++;
+    this.#seconds += seconds;
     const samples = this.#loudest!.samples + (this.#others?.samples ?? 0);
-    return samples + block.samples / 2 >= this.#samplesWanted() ? this.flush() : undefined;
+    return this.#isEnough(samples + block.samples / 2, this.#seconds) ? this.flush() : undefined;
   }
 
   flush(): number[] | undefined {
     if (!this.#loudest) return undefined;
     const whole = this.#blocks >= 4 ? this.#others! : pool(this.#others, this.#loudest);
     this.#loudest = this.#others = undefined;
-    this.#blocks = 0;
+    this.#blocks = this.#seconds = 0;
     return fingerprintOf(whole, this.#resolution);
   }
 }

@@ -20,8 +20,8 @@ export interface BookEntry {
   /** Its cause, of which there is one incident at a time. */
   key: string;
   incident: Incident;
-  /** How bad it was when it was last reported, in dB. */
-  size: number;
+  /** How bad it was when it was last reported, in dB, in each way that it has shown. */
+  sizes: Record<string, number>;
   evidence?: Evidence;
 }
 
@@ -55,25 +55,26 @@ export class IncidentBook {
     return this.stored.entries.find((entry) => entry.key === key);
   }
 
-  /** Opens the incident of a cause, or says that it is clearly worse, or does nothing. */
+  /** Opens the incident of a cause, or says that it is clearly worse or of another kind, or does nothing. */
   report(
     key: string,
     kind: IncidentKind,
-    size: number,
+    sizes: BookEntry["sizes"],
     describe: () => Finding,
     start: Moment,
     now: Moment,
   ): BookEntry {
     let entry = this.find(key);
-    if (entry && size < entry.size + WORSE_DB) return entry;
+    const isWorse = ([way, size]: [string, number]): boolean => size >= (entry!.sizes[way] ?? 0) + WORSE_DB;
+    if (entry?.incident.kind === kind && !Object.entries(sizes).some(isWorse)) return entry;
     const { incident = this.#newId(), openedAt = isoTime(now.time), changedAt = isoTime(start.time) } =
       entry?.incident ??
         {};
     const found = Object.fromEntries(Object.entries(describe()).filter(([, value]) => value !== undefined)) as Finding;
     const fresh: Incident = { incident, kind, channel: this.#channel, status: "open", ...found, openedAt, changedAt };
     const event = entry ? "worsened" : "opened";
-    if (entry) Object.assign(entry, { incident: fresh, size });
-    else this.stored.entries.push(entry = { key, incident: fresh, size });
+    if (entry) Object.assign(entry, { incident: fresh, sizes: { ...entry.sizes, ...sizes } });
+    else this.stored.entries.push(entry = { key, incident: fresh, sizes });
     this.#tell(event, fresh, now);
     return entry;
   }

@@ -6,7 +6,7 @@ import type { ModeTracker } from "./mode_tracker.ts";
 import { leastBy } from "./numbers.ts";
 import { prototypeOf, remember } from "./prototypes.ts";
 import { largerOf, ShockWatch, type Spell } from "./shock_watch.ts";
-import type { SignalKind, Usual } from "./signal_kind.ts";
+import type { Deviation, SignalKind, Usual } from "./signal_kind.ts";
 import { Suspicion } from "./suspicion.ts";
 import { TUNING } from "./tuning.ts";
 import type { Moment } from "./types.ts";
@@ -16,6 +16,8 @@ const FAINT_DB = 10;
 /** A start may jolt this many dB harder than a shock at any other time. */
 const INRUSH_DB = 10;
 const LONGEST_WAIT_SECONDS = 600;
+/** Unfamiliar behaviour that begins this soon after a shock has the same cause. */
+const AFTERMATH_SECONDS = 60;
 const EVIDENCE_PROTOTYPES = 4;
 /** An incident ends by itself after a week without it, if the machine ran normally for this long in that week. */
 const [CLEAR_SECONDS, PROOF_SECONDS] = [7 * 86_400, 600];
@@ -61,17 +63,17 @@ export class Judge<Glimpse> {
     const loudness = kind.loudnessOf(kind.pointOfFingerprint(fingerprint));
     const runs = modes.all.filter((mode) => !isIdle(mode));
     const faint = isIdle(current) && runs.length > 0 && loudness < modes.range(runs)[0] - FAINT_DB;
-    const { score, size } = kind.judge(fingerprint, this.#learnt.prototypes, faint);
-    this.isShowing = score >= 1;
+    const deviation = kind.judge(fingerprint, this.#learnt.prototypes, faint);
+    this.isShowing = deviation.score >= 1;
     if (!this.isShowing) {
       lane.suspicion = undefined;
       return this.#countAsNormal(seconds, runs.length === 0, now);
     }
     const ceiling = modes.range()[1] + 1;
-    const oddity = { fingerprint, size, loudness: Math.min(loudness, ceiling), samples };
+    const oddity = { ...deviation, fingerprint, loudness: Math.min(loudness, ceiling), samples };
     const suspicion = lane.suspicion ??= new Suspicion(start);
     const sure = suspicion.add(oddity, this.#patience(loudness > ceiling));
-    if (sure) this.#reportUnfamiliar(sure.fingerprint, sure.size, this.#shocks.abandon(), suspicion.start, now);
+    if (sure) this.#reportUnfamiliar(sure.fingerprint, sure, this.#shocks.abandon(), suspicion.start, now);
   }
 
   /** In samples. */
@@ -88,17 +90,32 @@ export class Judge<Glimpse> {
     const deviation = kind.judge(fingerprint, prototypes, !lasted);
     // A sensor that is knocked askew, or a bang that leaves a machine changed, is one incident.
     const isChanged = deviation.score >= 1 && (lasted || !this.#book.find("unfamiliar"));
-    if (isChanged) return this.#reportUnfamiliar(fingerprint, deviation.size, peaks, start, now);
+    if (isChanged) return this.#reportUnfamiliar(fingerprint, deviation, peaks, start, now);
     const isStart = fromIdle && !isIdle(this.#tracker.modes.nearest(kind.pointOfFingerprint(fingerprint)));
     if (isStart && size < INRUSH_DB) return;
     const describe = (): ReturnType<typeof kind.describeShock> => kind.describeShock(field, peaks[field], learntPeaks);
-    this.#note(this.#book.report("shock", "shock", size, describe, start, now), peaks, now);
+    this.#note(this.#book.report("shock", "shock", { peak: size }, describe, start, now), peaks, now);
   }
 
-  #reportUnfamiliar(fingerprint: number[], size: number, peaks: number[], start: Moment, now: Moment): void {
+  #reportUnfamiliar(
+    fingerprint: number[],
+    { size, facet }: Deviation,
+    peaks: number[],
+    start: Moment,
+    now: Moment,
+  ): void {
     const kind = this.#kind;
+    const open = this.#book.find("unfamiliar");
+    // A machine that is stopped for its repair has not got worse.
+    if (open && facet === "quieter" && !(facet in open.sizes)) return;
+    const shock = this.#book.find("shock");
+    if (!open && shock && start.seconds - shock.evidence!.seenAt < AFTERMATH_SECONDS) shock.key = "unfamiliar";
     const describe = (): ReturnType<typeof kind.describe> => kind.describe(fingerprint, this.#usualFor(fingerprint));
-    const evidence = this.#note(this.#book.report("unfamiliar", "unfamiliar", size, describe, start, now), peaks, now);
+    const evidence = this.#note(
+      this.#book.report("unfamiliar", "unfamiliar", { [facet]: size }, describe, start, now),
+      peaks,
+      now,
+    );
     remember(evidence.prototypes, prototypeOf(fingerprint), EVIDENCE_PROTOTYPES, kind.fingerprintDistance.bind(kind));
     this.isShowing = true;
   }
@@ -132,7 +149,8 @@ export class Judge<Glimpse> {
     const kind = this.#kind;
     const { modes } = this.#tracker;
     const { prototypes } = this.#learnt;
-    const mode = modes.shownFor(modes.nearest(kind.pointOfFingerprint(fingerprint))!);
+    const point = kind.pointOfFingerprint(fingerprint);
+    const mode = leastBy(modes.shown, (mode) => kind.kinship(mode.point, point));
     const prototype = leastBy(prototypes, ({ centre, count }) => {
       const distance = kind.modeDistance(kind.pointOfFingerprint(centre), mode.point);
       return distance < 1 ? -count : distance;

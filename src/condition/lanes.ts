@@ -64,7 +64,7 @@ export class Lanes<Glimpse> {
       const stretch = lane.stretch ??= { start, samples: 0, seconds: 0 };
       stretch.samples += samples;
       stretch.seconds += seconds;
-      const fingerprint = lane.gatherer.add(glimpse);
+      const fingerprint = lane.gatherer.add(glimpse, seconds);
       if (!fingerprint) return [];
       lane.stretch = undefined;
       return { fingerprint, lane, ...stretch };

@@ -2,18 +2,30 @@ import { formatDuration } from "../common/format.ts";
 import type { IncidentBook } from "./incident_book.ts";
 import { decibels } from "./numbers.ts";
 import { subject } from "./readings.ts";
-import type { SampleClock } from "./sample_clock.ts";
+import { later, type SampleClock } from "./sample_clock.ts";
 import type { Bound, Finding, Moment } from "./types.ts";
 import { rounded } from "./wording.ts";
 
-/** To close, a measure comes back by this share of its limit, this many times in a row. */
-const [MARGIN, TIMES_INSIDE] = [0.1, 3];
-/** A waveform's value swings through its bound. It is out until it has stayed in for a second, and back after three. */
-const [SWING_SECONDS, SWINGS_INSIDE] = [1, 3];
-/** Or else it closes after this long within the limit itself, by however little. */
+/** A measure is clear of its limit at this share of it. */
+const MARGIN = 0.1;
+/** To close, it is clear this many times in a row, and for ten times or ten seconds. */
+const [LEAST_TIMES, CLEAR_SPAN] = [3, 10];
+/** A bound that opens again within these seconds or measures takes this many times as long to close, up to a limit. */
+const [SOON_SECONDS, SOON_TIMES, BACK_OFF, MOST_BACK_OFF] = [600, 20, 4, 64];
+/** It also closes after this long within the limit itself, by however little. */
 const [LONG_INSIDE_SECONDS, LONG_INSIDE_TIMES] = [600, 10];
-/** A sensor that sends only on a change has said all that it will by then. */
-const QUIET_SECONDS = 30;
+/** A waveform's value swings through its bound, and is out until it has stayed in for this long. */
+const SWING_SECONDS = 1;
+/** During `forSeconds`, a measure may dip just inside once for this many times outside. */
+const OUTSIDE_FOR_A_DIP = 4;
+/** A sensor that sends only on a change has said all that it will after these seconds, and these of its usual gaps. */
+const [QUIET_SECONDS, QUIET_GAPS] = [30, 3];
+
+/** Some measures in a row, and the channel's clock before the first. */
+interface Run {
+  times: number;
+  from: number;
+}
 
 /** A limit on a value, an RMS, a peak or a velocity. */
 export class MeasureBound {
@@ -23,6 +35,8 @@ export class MeasureBound {
   readonly places: number[];
   /** When it went out of bounds. */
   since: Moment | null = null;
+  /** Bursts that have ended since it was last given a measure. */
+  breaksUnmeasured = 0;
   readonly #bound: Bound;
   readonly #fields: readonly string[];
   readonly #book: IncidentBook;
@@ -30,9 +44,14 @@ export class MeasureBound {
   readonly #above: number;
   readonly #below: number;
   readonly #margin: number;
-  /** Since it was last out of bounds, and since it was last within the margin of that. */
-  #inside = { times: 0, from: 0 };
-  #clear = { times: 0, from: 0 };
+  /** Since it was last out of bounds, since it was last within the margin of that, and since it last closed. */
+  #inside: Run = { times: 0, from: 0 };
+  #clear: Run = { times: 0, from: 0 };
+  #closed: Run = { times: Infinity, from: -Infinity };
+  #latestBreach: [at: number, value: number, limit: number] | undefined;
+  #dipsEarned = 0;
+  #backOff = 1;
+  #swings = false;
 
   constructor(bound: Bound, fields: readonly string[], book: IncidentBook, clock: SampleClock) {
     const { field, measure = "value", above = Infinity, below = -Infinity } = bound;
@@ -56,38 +75,63 @@ export class MeasureBound {
       const beyond = Math.max(values[at] - this.#above, this.#below - values[at]);
       if (beyond > excess) [worst, excess] = [at, beyond];
     }
+    this.breaksUnmeasured = 0;
+    this.#closed.times++;
     if (excess <= 0 && !this.since && !this.#book.find(this.key)) return;
-    const { seconds } = this.#clock.stored;
+    const { now } = this.#clock;
     const limit = values[worst] - this.#above === excess ? this.#above : this.#below;
-    this.#inside = excess > 0 ? { times: 0, from: seconds } : { ...this.#inside, times: this.#inside.times + 1 };
     const isClear = excess <= -Math.min(MARGIN * Math.abs(limit), this.#margin);
-    this.#clear = isClear ? { ...this.#clear, times: this.#clear.times + 1 } : { times: 0, from: seconds };
-    if (excess > 0) return this.#breach(worst, values[worst], limit);
-    const insideSeconds = seconds - this.#inside.from;
-    if (!swings || insideSeconds >= SWING_SECONDS) this.since = null;
-    const isBack = this.#clear.times >= TIMES_INSIDE &&
-      (!swings || seconds - this.#clear.from >= SWINGS_INSIDE * SWING_SECONDS);
-    if (isBack || this.#inside.times >= LONG_INSIDE_TIMES && insideSeconds >= LONG_INSIDE_SECONDS) this.#end();
+    const extended = (run: Run, goesOn: boolean): Run =>
+      goesOn ? { ...run, times: run.times + 1 } : { times: 0, from: now.seconds };
+    this.#inside = extended(this.#inside, excess <= 0);
+    this.#clear = extended(this.#clear, isClear);
+    this.#swings = swings;
+    if (excess > 0) {
+      this.#dipsEarned = this.since ? this.#dipsEarned + 1 / OUTSIDE_FOR_A_DIP : 0;
+      this.#latestBreach = [worst, values[worst], limit];
+      this.since ??= now;
+      return this.#breach(now);
+    }
+    const insideSeconds = now.seconds - this.#inside.from;
+    if (swings ? insideSeconds >= SWING_SECONDS : isClear || --this.#dipsEarned < 0) this.since = null;
+    const isLongInside = this.#inside.times >= LONG_INSIDE_TIMES && insideSeconds >= LONG_INSIDE_SECONDS;
+    if (isLongInside || this.#isBack(now)) this.#end();
   }
 
-  /** Lets the latest measure stand for the quiet since. */
-  standBy(quietSeconds: number): void {
-    const wait = this.#clear.times >= TIMES_INSIDE ? SWINGS_INSIDE * SWING_SECONDS : QUIET_SECONDS;
-    if (this.#clear.times > 0 && quietSeconds >= wait) this.#end();
+  /** Lets the latest measure stand for the quiet since. One that is out of bounds does so only if it `holds`. */
+  standBy(quietSeconds: number, holds: boolean): void {
+    const now = later(this.#clock.now, quietSeconds);
+    const hasSaidAll = quietSeconds >= Math.max(QUIET_SECONDS, QUIET_GAPS / (this.#clock.rateHz ?? 1));
+    if (this.#isBack(now) || hasSaidAll && this.#clear.times > 0) this.#end();
+    else if (holds && quietSeconds >= QUIET_SECONDS && this.since && this.#latestBreach && this.#inside.times === 0) {
+      this.#breach(now);
+    }
+  }
+
+  #isBack({ seconds }: Moment): boolean {
+    const { times, from } = this.#clear;
+    const span = Math.max(seconds - from, this.#swings ? 0 : times);
+    return times >= LEAST_TIMES * Math.sqrt(this.#backOff) && span >= CLEAR_SPAN * this.#backOff;
   }
 
   #end(): void {
     this.since = null;
-    this.#book.close(this.#book.find(this.key), "ended", this.#clock.now);
+    const entry = this.#book.find(this.key);
+    if (entry) this.#closed = { times: 0, from: this.#clock.stored.seconds };
+    this.#book.close(entry, "ended", this.#clock.now);
   }
 
-  #breach(at: number, value: number, limit: number): void {
-    const { now } = this.#clock;
+  #breach(now: Moment): void {
     const { forSeconds = 0 } = this.#bound;
-    const since = this.since ??= now;
-    if (now.seconds - since.seconds < forSeconds - 1e-6) return;
+    const [at, value, limit] = this.#latestBreach!;
+    if (now.seconds - this.since!.seconds < forSeconds - 1e-6) return;
+    if (!this.#book.find(this.key)) {
+      const isSoon = this.#closed.times < SOON_TIMES || now.seconds - this.#closed.from < SOON_SECONDS;
+      this.#backOff = isSoon ? Math.min(BACK_OFF * this.#backOff, MOST_BACK_OFF) : 1;
+    }
     const size = limit === 0 ? 0 : decibels((1 + Math.abs(value / limit - 1)) ** 2);
-    this.#book.report(this.key, "bound", size, () => this.#describe(this.#fields[at], value, limit), since, now);
+    const describe = (): Finding => this.#describe(this.#fields[at], value, limit);
+    this.#book.report(this.key, "bound", { size }, describe, this.since!, now);
   }
 
   #describe(field: string, measured: number, limit: number): Finding {

@@ -22,9 +22,8 @@ export class ModeBound {
     this.#book = book;
   }
 
-  /** `isNameSure` is false while the only mode that is known could be idle or running. */
-  observe({ reported, tracker, modes }: Behaviour<unknown>, isNameSure: boolean, now: Moment): void {
-    if (!reported.mode) return;
+  observe({ reported, tracker, modes, areNamesSure }: Behaviour<unknown>, now: Moment): void {
+    if (!reported.mode || !areNamesSure) return;
     const counts = (mode = reported.mode!): boolean => answersTo(mode, this.mode) === this.#isOnPresence;
     if (!counts()) {
       this.since = null;
@@ -33,7 +32,7 @@ export class ModeBound {
     const since = this.since ??= reported.since!;
     const seconds = now.seconds - since.seconds;
     // A switch that is only waiting out holdSeconds has already ended it.
-    if (seconds <= this.#limit || !counts(modes.shownFor(tracker.current!)) || !isNameSure) return;
+    if (seconds <= this.#limit || !counts(modes.shownFor(tracker.current!))) return;
     const what = this.#isOnPresence ? "has lasted" : "has not been seen for";
     const summary = `Mode "${this.mode}" ${what} more than its bound of ${formatDuration(this.#limit)}`;
     const finding = {
@@ -43,6 +42,6 @@ export class ModeBound {
       value: Math.ceil(seconds),
       limit: this.#limit,
     } as const;
-    this.#book.report(this.key, "bound", 0, () => finding, since, now);
+    this.#book.report(this.key, "bound", {}, () => finding, since, now);
   }
 }

@@ -1,4 +1,4 @@
-import { moveTowards } from "./numbers.ts";
+import { leastBy, moveTowards } from "./numbers.ts";
 import type { SignalKind } from "./signal_kind.ts";
 import type { Moment } from "./types.ts";
 
@@ -6,6 +6,10 @@ import type { Moment } from "./types.ts";
 const DWELL_SECONDS = 5;
 /** Its two halves are this close, in the distance between modes. */
 const STEADY = 0.5;
+
+/** Short runs make a mode once there have been this many alike, so far from the other that they are no mere scatter. */
+const [REPEATS, FAR, SHORTEST_RUN_SECONDS] = [3, 2, 1];
+const [MOST_SHORT_RUNS, MOST_POINTS] = [6, 9];
 
 interface Half {
   point: number[];
@@ -22,6 +26,9 @@ export class ModeFinder {
   readonly #longestDwell: number;
   #earlier: Half | undefined;
   #later: Half | undefined;
+  /** The run's latest glimpses, and what earlier runs that were too short to settle have in common. */
+  #points: number[][] = [];
+  #shortRuns: { point: number[]; times: number }[] = [];
 
   /** `longestDwell` is in samples, for a learning time that is too short for the usual. */
   constructor(kind: SignalKind<unknown>, longestDwell: number) {
@@ -34,6 +41,7 @@ export class ModeFinder {
     const kind = this.#kind;
     this.start ??= start;
     this.samples += samples;
+    this.#points = [...this.#points, point].slice(-MOST_POINTS);
     const later = this.#later ??= { point: [...point], glimpses: 0, samples: 0 };
     moveTowards(later.point, point, 1 / ++later.glimpses);
     later.samples += samples;
@@ -44,7 +52,28 @@ export class ModeFinder {
     return earlier && kind.modeDistance(earlier.point, later.point) < STEADY ? later : undefined;
   }
 
+  /** The machine is back in the mode that it left. Gives a new mode's point if it keeps making such short runs. */
+  cameBack(mode: readonly number[]): number[] | undefined {
+    const kind = this.#kind;
+    if (this.#points.length < kind.glimpsesToSwitch || this.samples < kind.samplesIn(SHORTEST_RUN_SECONDS)) {
+      return undefined;
+    }
+    const byLoudness = this.#points.toSorted((first, second) => kind.loudnessOf(first) - kind.loudnessOf(second));
+    const point = byLoudness[byLoudness.length >> 1];
+    if (kind.modeDistance(mode, point) < FAR) return undefined;
+    const alike = leastBy(this.#shortRuns, (run) => kind.modeDistance(run.point, point));
+    if (!alike || kind.modeDistance(alike.point, point) >= STEADY) {
+      this.#shortRuns = [...this.#shortRuns, { point: [...point], times: 1 }].slice(-MOST_SHORT_RUNS);
+      return undefined;
+    }
+    moveTowards(alike.point, point, 1 / ++alike.times);
+    if (alike.times < REPEATS) return undefined;
+    this.#shortRuns = this.#shortRuns.filter((run) => run !== alike);
+    return alike.point;
+  }
+
   reset(): void {
+    this.#points = [];
     this.start = this.#earlier = this.#later = undefined;
     this.samples = 0;
   }

@@ -8,6 +8,8 @@ const SAME = 0.6;
 /** An idle mode is at least this much quieter than another, in dB. */
 const QUIETER_DB = 3;
 const RARE_TIMES = 5;
+/** A fault is seldom this many times as far above a run as a run must be above idle. */
+const FIRST_RUN_HUSH = 2;
 
 export interface Mode {
   id: number;
@@ -104,7 +106,8 @@ export class ModeList {
     const quietest = leastBy(this.all, ({ point }) => kind.loudnessOf(point));
     if (!quietest) return;
     const [least, most] = this.range();
-    const rests = most - least >= kind.idleDb || kind.isAtRest(quietest.point, most - least < QUIETER_DB);
+    const rests = this.shown.some(({ point }) => kind.hush(quietest.point, point) >= 1) ||
+      kind.isAtRest(quietest.point, most - least < QUIETER_DB);
     for (const mode of this.all) mode.ownName = rests && mode === quietest ? "idle" : "";
     const runs = this.all.filter((mode) => !isIdle(mode));
     const isRare = ({ glimpses }: Mode): number => Number(runs.some((other) => other.glimpses > RARE_TIMES * glimpses));
@@ -114,12 +117,18 @@ export class ModeList {
     }
   }
 
-  /** A mode that is accepted later is idle if there is none yet, and it is that much quieter. */
+  /** Where there is no idle mode yet, an accepted one may be it, or may show that all there was so far was idle. */
   nameAccepted(mode: Mode): void {
-    const others = this.all.filter((other) => other !== mode);
-    const quieterBy = this.range(others)[0] - this.#kind.loudnessOf(mode.point);
-    const rests = quieterBy >= this.#kind.idleDb || quieterBy >= QUIETER_DB && this.#kind.isAtRest(mode.point, false);
-    if (rests && !others.some((other) => answersTo(other, "idle"))) mode.ownName = "idle";
+    const kind = this.#kind;
+    const others = this.shown.filter((other) => other !== mode);
+    if (others.some((other) => answersTo(other, "idle"))) return;
+    const isQuieter = this.range(others)[0] - kind.loudnessOf(mode.point) >= QUIETER_DB;
+    const isHushed = others.some(({ point }) => kind.hush(mode.point, point) >= 1);
+    if (isQuieter && (isHushed || kind.isAtRest(mode.point, false))) mode.ownName = "idle";
+    else if (others.length === 1 && kind.hush(others[0].point, mode.point) >= FIRST_RUN_HUSH) {
+      others[0].ownName = "idle";
+      mode.ownName = this.#freeName(mode);
+    }
   }
 
   #freeName(owner?: Mode): string {

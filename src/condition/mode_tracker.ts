@@ -1,5 +1,5 @@
 import { ModeFinder } from "./mode_finder.ts";
-import { type Mode, ModeList } from "./mode_list.ts";
+import { isIdle, type Mode, ModeList } from "./mode_list.ts";
 import { moveTowards } from "./numbers.ts";
 import type { SignalKind } from "./signal_kind.ts";
 import { Stay } from "./stay.ts";
@@ -31,6 +31,9 @@ export class ModeTracker {
   #glimpses = 0;
   /** Filled only while it learns. */
   #stay = new Stay();
+  /** The mode in which a glimpse last lay. */
+  #latestMode: Mode | undefined;
+  #hushedGlimpses = 0;
 
   constructor(kind: SignalKind<unknown>, longestDwell: number) {
     this.#kind = kind;
@@ -42,19 +45,26 @@ export class ModeTracker {
     return this.modes.byId(this.stored.current);
   }
 
-  /** Takes a glimpse that began at `start`. */
-  observe(point: number[], samples: number, start: Moment, isLearning: boolean): Verdict {
+  /** Whether a machine that was never seen at rest seems to have stopped, so that none of its modes fits. */
+  get hasStopped(): boolean {
+    return this.#hushedGlimpses >= this.#kind.glimpsesToSwitch && !this.modes.all.some(isIdle);
+  }
+
+  /** Takes a glimpse that began at `start`. The first of a burst may be all there is, so it is enough for a switch. */
+  observe(point: number[], samples: number, start: Moment, isLearning: boolean, followsPause: boolean): Verdict {
     if (isLearning && this.#learn(point, samples, start)) return "switched";
     const { current } = this;
     const nearest = this.modes.nearest(point);
     if (!nearest) return "strays";
+    this.#hushedGlimpses = !isLearning && this.#kind.hush(point, nearest.point) >= 1 ? this.#hushedGlimpses + 1 : 0;
     const distanceTo = (mode: Mode): number => this.#kind.modeDistance(mode.point, point);
     if (current && (nearest === current || distanceTo(nearest) > CLEARLY_NEARER * distanceTo(current))) {
       this.#strays = undefined;
       return isLearning && this.#finder.start ? "strays" : "stays";
     }
     this.#strays = { start: this.#strays?.start ?? start, count: (this.#strays?.count ?? 0) + 1, towards: nearest };
-    return this.#strays.count >= this.#kind.glimpsesToSwitch && this.completeSwitch() ? "switched" : "strays";
+    const isSure = followsPause || this.#strays.count >= this.#kind.glimpsesToSwitch;
+    return isSure && this.completeSwitch() ? "switched" : "strays";
   }
 
   /** Takes the switch that the latest glimpses point to, if there is one, without waiting for more. */
@@ -106,12 +116,18 @@ export class ModeTracker {
       if (nearest === this.current) this.#stay.add(this.#kind.loudnessOf(point), samples);
       // One glimpse that straddles a switch is no passage.
       this.stored.longestPassage = Math.max(this.stored.longestPassage, finder.samples - samples);
+      const shortRun = nearest === this.#latestMode ? finder.cameBack(nearest.point) : undefined;
+      this.#latestMode = nearest;
       finder.reset();
+      if (shortRun) {
+        this.modes.add(shortRun, 1);
+        this.tidy();
+      }
       return false;
     }
     const found = finder.add(point, samples, start, !nearest);
     if (!found) return false;
-    this.enter(this.modes.add(found.point, found.glimpses), finder.start!);
+    this.enter(this.#latestMode = this.modes.add(found.point, found.glimpses), finder.start!);
     finder.reset();
     this.tidy();
     return true;

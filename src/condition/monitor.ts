@@ -7,11 +7,11 @@ import { checkCommand, CommandError } from "./command_rules.ts";
 import { carryOut } from "./commands.ts";
 import { IncidentBook, type StoredBook } from "./incident_book.ts";
 import { LearningTime } from "./learning_time.ts";
-import { isIdle, nameOf } from "./mode_list.ts";
+import { nameOf } from "./mode_list.ts";
 import { checkOptions } from "./option_rules.ts";
 import { Readings } from "./readings.ts";
 import { RecentReadings } from "./recent_readings.ts";
-import { SampleClock } from "./sample_clock.ts";
+import { later, SampleClock } from "./sample_clock.ts";
 import { type Signal, signalOf, WaveformSpotter } from "./signal_choice.ts";
 import type { SignalKind } from "./signal_kind.ts";
 import type { Command, ConditionOptions, ConditionState, IncidentEvent, Moment } from "./types.ts";
@@ -86,7 +86,7 @@ export class ConditionMonitor {
   }
 
   /**
-   * Makes a monitor that carries on from snapshots: the modes of the first, and the latest incidents of any. The
+   * Makes a monitor that carries on from snapshots: the latest modes and the latest incidents that any has. The
    * options may have been edited. Incidents that no longer have a bound or modes close with the next call's events.
    */
   static restore(options: ConditionOptions, ...snapshots: string[]): ConditionMonitor {
@@ -111,7 +111,7 @@ export class ConditionMonitor {
   /** The name of the mode that it is in, or null. */
   get mode(): string | null {
     const mode = this.#behaviour?.reported.mode;
-    return mode && !this.#isSilent && this.#knowsSignal ? nameOf(mode) : null;
+    return mode && !this.#isSilent && this.#knowsSignal && !this.#behaviour!.tracker.hasStopped ? nameOf(mode) : null;
   }
 
   /** The id of that mode, and how many samples precede its start. */
@@ -156,11 +156,11 @@ export class ConditionMonitor {
 
   /** Says that no sample has come for some seconds, which may settle what the last ones left open. */
   quiet(seconds: number): readonly IncidentEvent[] {
-    if (seconds > 0) this.#bounds.standBy(seconds);
+    if (seconds > 0) this.#bounds.standBy(seconds, !this.#isWaveform && !this.#isSilent);
     if (this.#isWaveform && seconds >= BURST_OVER_SECONDS) this.#interrupt();
     if (!this.#isWaveform && this.#behaviour) {
       this.#behaviour.standBy(seconds, this.#clock.now);
-      this.#checkModeBounds(this.#behaviour);
+      if (!this.#isSilent) this.#bounds.takeMode(this.#behaviour, later(this.#clock.now, seconds));
     }
     return this.#book.takeEvents();
   }
@@ -172,7 +172,7 @@ export class ConditionMonitor {
       ? `No sample for ${formatDuration(seconds)}`
       : `The sensor has never sent a usable sample, in ${formatDuration(seconds)} of listening`;
     const finding = { summary, measure: "seconds", value: Math.round(seconds) } as const;
-    this.#book.report("silent", "silent", 0, () => finding, { ...now, time: time - 1000 * seconds }, now);
+    this.#book.report("silent", "silent", {}, () => finding, { ...now, time: time - 1000 * seconds }, now);
     this.#isSilent = true;
     return this.#book.takeEvents();
   }
@@ -250,11 +250,12 @@ export class ConditionMonitor {
   }
 
   #restore(snapshots: Snapshot[]): void {
-    const { rest, samples } = snapshots[0];
-    this.#clock.samples = samples;
-    this.#book.stored = snapshots.map(({ book }) => book).reduce((first, next) =>
-      next.revision > first.revision ? next : first
+    const newestFirst = snapshots.toSorted((first, second) =>
+      second.book.revision - first.book.revision || second.samples - first.samples
     );
+    const { rest, samples } = newestFirst.find(({ rest }) => rest) ?? newestFirst[0];
+    this.#clock.samples = samples;
+    this.#book.stored = newestFirst[0].book;
     for (const { incident } of this.#book.entries) incident.channel = this.#options.name;
     this.#isSilent = this.hasSilentIncident;
     if (rest) {
@@ -305,9 +306,9 @@ export class ConditionMonitor {
   }
 
   #interrupt(): void {
-    this.#bounds.interrupt();
     const block = this.#meter.interrupt();
     if (block) this.#takeBlock(block);
+    this.#bounds.interrupt();
     this.#followsPause = true;
   }
 
@@ -332,13 +333,7 @@ export class ConditionMonitor {
     if (!this.#behaviour) return;
     this.#behaviour.observe(glimpse, { start, seconds, followsPause: this.#followsPause }, now);
     this.#followsPause = false;
-    this.#checkModeBounds(this.#behaviour);
-  }
-
-  #checkModeBounds(behaviour: Behaviour<unknown>): void {
-    const [first, second] = behaviour.modes.all;
-    const isNameSure = this.#isWaveform || !this.isLearning || second !== undefined || isIdle(first);
-    this.#bounds.takeMode(behaviour, isNameSure, this.#clock.now);
+    this.#bounds.takeMode(this.#behaviour, now);
   }
 
   #countTowardsLearning(): void {

@@ -1,3 +1,13 @@
+import { areAxes, EFFORT, SURROUNDINGS, TEMPERATURE } from "./field_names.ts";
+import {
+  allowance,
+  emptyScale,
+  type FieldScale,
+  learnStep,
+  learnValue,
+  temperatureAllowance,
+  topOf,
+} from "./field_scale.ts";
 import { decibels, leastBy, mean, placeOfMost } from "./numbers.ts";
 import type { Prototype } from "./prototypes.ts";
 import type { SampleClock } from "./sample_clock.ts";
@@ -10,30 +20,36 @@ import { rounded, whenIn } from "./wording.ts";
 const SLOW_SECONDS = 30;
 /** Under this share of a field's top, readings are as good as nothing. */
 const NEGLIGIBLE = 0.03;
+/** Under this share, a field is at rest. */
+const RESTING = 0.05;
 const MODE_DB = 6;
-/** A temperature has no true zero and follows the seasons, so it may move by this many degrees. */
-const DEGREES = 15;
-const TEMPERATURE = /temp(?!o)|°|celsius|fahrenheit|kelvin/i;
+/** A mode is idle if one of its fields is this many times lower than in another. */
+const IDLE_TIMES = 3;
+const LEAST_EFFORT = 30;
 
 /** Samples that each say how the machine is: an RMS, a power, a temperature. They are judged by their size. */
 export class Readings implements SignalKind<number[]> {
-  /** Each field's learnt top, and then each one's smallest step within a mode. */
-  scales: number[];
-  readonly idleDb = 12;
+  scales: FieldScale[];
   readonly settleSeconds = 2 * TUNING.settleSeconds;
   readonly #options: ConditionOptions;
   readonly #clock: SampleClock;
   readonly #isTemperature: boolean[];
-  /** The fields that tell modes apart. A machine's warmth lags its mode. */
+  readonly #areAxes: boolean;
+  /** The places of the fields that tell modes apart, and of those that tell a machine's effort. */
   readonly #telling: number[];
+  readonly #efforts: number[];
 
   constructor(options: ConditionOptions, clock: SampleClock) {
-    const { name, fields } = options;
+    const names = options.fields.map((field) => field === "value" ? options.name : field);
     this.#options = options;
     this.#clock = clock;
-    this.scales = Array(2 * fields.length).fill(0);
-    this.#isTemperature = fields.map((field) => TEMPERATURE.test(field === "value" ? name : field));
-    this.#telling = [...fields.keys().filter((at) => !this.#isTemperature[at])];
+    this.scales = names.map(emptyScale);
+    this.#isTemperature = names.map((name) => TEMPERATURE.test(name));
+    this.#areAxes = areAxes(names);
+    const lively = [...names.keys().filter((at) => !this.#isTemperature[at])];
+    const telling = lively.filter((at) => !SURROUNDINGS.test(names[at]));
+    this.#telling = telling.length > 0 ? telling : lively;
+    this.#efforts = this.#telling.filter((at) => EFFORT.test(names[at]));
   }
 
   get glimpsesToSwitch(): number {
@@ -71,12 +87,28 @@ export class Readings implements SignalKind<number[]> {
     return Math.sqrt(squares / Math.max(1, this.#telling.length)) / MODE_DB;
   }
 
+  kinship(first: readonly number[], second: readonly number[]): number {
+    return this.modeDistance(first, second);
+  }
+
   loudnessOf(point: readonly number[]): number {
     return mean(this.#telling.map((at) => Math.abs(this.#compressed(point[at], at, 0)))) || 0;
   }
 
   isAtRest(point: readonly number[]): boolean {
-    return this.#telling.length > 0 && this.#telling.every((at) => Math.abs(point[at]) <= NEGLIGIBLE * this.scales[at]);
+    return this.#telling.length > 0 && this.#telling.every((at) => this.#isNegligible(point[at], at));
+  }
+
+  hush(point: readonly number[], louder: readonly number[]): number {
+    const fallOf = (at: number): number =>
+      this.#isNegligible(louder[at], at) ? 0 : decibels(louder[at] ** 2) - decibels(point[at] ** 2);
+    // One axis may fall as another rises.
+    const falls = this.#telling.map(fallOf);
+    return (this.#areAxes ? mean(falls) : Math.max(0, ...falls)) / decibels(IDLE_TIMES ** 2);
+  }
+
+  isAtWork(point: readonly number[]): boolean {
+    return this.#efforts.some((at) => point[at] >= LEAST_EFFORT);
   }
 
   levelsOf(point: readonly number[]): number[] {
@@ -90,7 +122,7 @@ export class Readings implements SignalKind<number[]> {
       latest[0]?.map((_, at) => latest.map((reading) => reading[at]).sort((a, b) => a - b)[(latest.length - 1) >> 1]);
     return {
       add: (reading) => {
-        if (isLearning && latest.length > 0) this.#learnStep(latest.at(-1)!, reading);
+        if (isLearning) latest.at(-1)?.forEach((before, at) => learnStep(this.scales[at], before, reading[at]));
         const wanted = this.#isSlow ? 3 : 5;
         latest.splice(0, latest.push(reading) - wanted);
         return latest.length === wanted ? median() : undefined;
@@ -100,30 +132,23 @@ export class Readings implements SignalKind<number[]> {
   }
 
   fingerprintDistance(first: readonly number[], second: readonly number[]): number {
-    return 3 * Math.max(...first.map((value, at) => Math.abs(value - second[at]) / this.#allowed(at)));
+    return 3 * Math.max(...this.#excessesOver(first, second, this.#tops()));
   }
 
   learn(fingerprint: readonly number[]): void {
-    fingerprint.forEach((value, at) => this.scales[at] = Math.max(this.scales[at], Math.abs(value)));
-  }
-
-  /** Takes two readings in a row of one mode, whose difference may show how coarse the sensor is. */
-  #learnStep(first: readonly number[], second: readonly number[]): void {
-    first.forEach((value, at) => {
-      const [step, place] = [Math.abs(value - second[at]), first.length + at];
-      if (step > 0) this.scales[place] = Math.min(this.scales[place] || Infinity, step);
-    });
+    fingerprint.forEach((value, at) => learnValue(this.scales[at], value));
   }
 
   judge(fingerprint: readonly number[], prototypes: readonly Prototype[]): Deviation {
-    const score = Math.max(...this.#excesses(fingerprint, prototypes));
-    return { score, size: decibels((1 + score * TUNING.readingShare) ** 2) };
+    const { centre, at, score } = this.#worstField(fingerprint, prototypes);
+    const facet = Math.abs(fingerprint[at]) < Math.abs(centre[at]) ? "quieter" : "rougher";
+    return { score, size: decibels((1 + score * TUNING.readingShare) ** 2), facet };
   }
 
   describe(fingerprint: readonly number[], { name: mode, point, prototypes }: Usual): Finding {
-    const at = placeOfMost(this.#excesses(fingerprint, prototypes));
+    const { at } = this.#worstField(fingerprint, prototypes);
     const [field, value, usual] = [this.#options.fields[at], rounded(fingerprint[at]), rounded(point[at])];
-    const hasRatio = !this.#isTemperature[at] && value * usual > 0 && Math.abs(usual) > NEGLIGIBLE * this.scales[at];
+    const hasRatio = !this.#isTemperature[at] && value * usual > 0 && !this.#isNegligible(usual, at);
     const ratio = hasRatio ? rounded(fingerprint[at] / point[at], 2) : undefined;
     const summary = hasRatio
       ? `${subject(field)} is ${ratio} times its usual level ${whenIn(mode)}: ${value} against ${usual}`
@@ -146,23 +171,49 @@ export class Readings implements SignalKind<number[]> {
     return { summary, field, measure: "value", value: rounded(peak), usual: rounded(learnt[at]), ratio };
   }
 
+  #isNegligible(value: number, at: number): boolean {
+    return Math.abs(value) <= NEGLIGIBLE * topOf(this.scales[at]);
+  }
+
   /** In dB above what is negligible, so that a washer's tumbling stands apart from both its standby and its heater. */
   #compressed(value: number, at: number, top: number): number {
-    const negligible = Math.max(NEGLIGIBLE * (this.scales[at] || top), 1e-30);
+    const negligible = Math.max(NEGLIGIBLE * (topOf(this.scales[at]) || top), 1e-30);
     return Math.sign(value) * decibels((1 + Math.abs(value) / negligible) ** 2);
   }
 
-  #allowed(at: number): number {
-    if (this.#isTemperature[at]) return DEGREES;
-    return Math.max(TUNING.readingShare * this.scales[at], 1.5 * this.scales[this.#isTemperature.length + at], 1e-12);
+  #tops(): number[] {
+    const tops = this.scales.map(topOf);
+    // An axis that happens to lie level moves as far as the others.
+    return this.#areAxes ? tops.fill(Math.max(...tops)) : tops;
   }
 
-  /** Each field's distance from the nearest prototype, over what is allowed. */
-  #excesses(fingerprint: readonly number[], prototypes: readonly Prototype[]): number[] {
-    const all = prototypes.map(({ centre }) =>
-      fingerprint.map((value, at) => Math.abs(value - centre[at]) / this.#allowed(at))
+  /** Each field's distance from a learnt reading, over what is allowed. */
+  #excessesOver(learnt: readonly number[], reading: readonly number[], tops: number[], lowRuns?: number[]): number[] {
+    return reading.map((value, at) => {
+      const allowed = this.#isTemperature[at]
+        ? temperatureAllowance(tops[at])
+        : allowance(this.scales[at], tops[at], learnt[at], value);
+      // A machine that ran for part of the time behind a reading gives a part of a run.
+      const partOfRun = lowRuns && Math.abs(learnt[at]) <= RESTING * tops[at] ? TUNING.readingShare * lowRuns[at] : 0;
+      return Math.abs(value - learnt[at]) / Math.max(allowed, partOfRun);
+    });
+  }
+
+  /** The nearest prototype's centre, and the field that is farthest from it. */
+  #worstField(
+    reading: readonly number[],
+    prototypes: readonly Prototype[],
+  ): { centre: number[]; at: number; score: number } {
+    const tops = this.#tops();
+    const lowRuns = tops.map((top, at) =>
+      Math.min(top, ...prototypes.map(({ centre }) => Math.abs(centre[at])).filter((size) => size > RESTING * top))
     );
-    return leastBy(all, (excesses) => Math.max(...excesses));
+    const { centre } = leastBy(
+      prototypes,
+      ({ centre }) => Math.max(...this.#excessesOver(centre, reading, tops, lowRuns)),
+    );
+    const excesses = this.#excessesOver(centre, reading, tops, lowRuns);
+    return { centre, at: placeOfMost(excesses), score: Math.max(...excesses) };
   }
 }
 

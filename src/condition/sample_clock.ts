@@ -14,6 +14,10 @@ const SHORTEST_PAUSE = 2;
 const [BURST_SAMPLES, BURST_SECONDS] = [16, 30];
 const RATE_MEMORY_SECONDS = 60;
 
+export function later({ sample, time, seconds }: Moment, by: number): Moment {
+  return { sample, time: time === null ? null : time + 1000 * by, seconds: seconds + by };
+}
+
 /**
  * A channel's own time, and its rate. It runs while the sensor sends, however seldom, and stands through an outage or a
  * step of the wall clock. With a given rate, it runs no slower than the samples say.
@@ -23,6 +27,8 @@ export class SampleClock {
   samples = 0;
   /** The rate to go by for samples that have no times and no given rate. */
   assumedHz = 1;
+  /** Whether the latest samples came together, seconds after those before. They may be a burst, or a stream in parcels. */
+  comesInBatches = false;
   readonly #givenHz: number | undefined;
   readonly #step: number;
   #time = NaN;
@@ -76,6 +82,7 @@ export class SampleClock {
     stored.allowance = Math.max(LEAST_ALLOWANCE, earned, stored.allowance - 10 * counted);
 
     if (interval > SHORTEST_PAUSE && this.#isPause(interval, samples)) return true;
+    this.comesInBatches = interval > SHORTEST_PAUSE && samples >= BURST_SAMPLES;
     stored.rateSamples += samples;
     stored.rateSeconds += counted;
     if (stored.rateSeconds > RATE_MEMORY_SECONDS && stored.rateSamples > 32) {

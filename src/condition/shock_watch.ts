@@ -85,5 +85,5 @@ export class ShockWatch<Glimpse> {
 }
 
 function fingerprintOfAll<Glimpse>(gatherer: Gatherer<Glimpse>, glimpses: Glimpse[]): number[] {
-  return glimpses.map((glimpse) => gatherer.add(glimpse)).findLast(Boolean) ?? gatherer.flush()!;
+  return glimpses.map((glimpse) => gatherer.add(glimpse, 0)).findLast(Boolean) ?? gatherer.flush()!;
 }

@@ -1,3 +1,4 @@
+import { areAxes, FEATURE } from "./field_names.ts";
 import { type SampleClock, WAVEFORM_HZ } from "./sample_clock.ts";
 import type { ConditionOptions } from "./types.ts";
 
@@ -7,7 +8,6 @@ export type Signal = "waveform" | "readings";
 const STRETCH = 64;
 /** Later, such a rush is a backlog, unless the rate bears it out. */
 const EARLY_SAMPLES = 8 * STRETCH;
-const FEATURE = /rms|peak|kurt|crest|power|watt|temp|rpm|humid/i;
 
 /** What the options alone say that the samples are. */
 export function signalOf({ modes, fields, rateHz }: ConditionOptions): Signal | undefined {
@@ -26,7 +26,7 @@ export class WaveformSpotter {
 
   constructor(fields: readonly string[], clock: SampleClock) {
     this.#clock = clock;
-    this.#looksLikeOne = fields.length === 3 && fields.every((field, at) => field.toLowerCase().endsWith("xyz"[at]));
+    this.#looksLikeOne = areAxes(fields);
   }
 
   /** Whether the samples have come slowly for long enough to be taken for readings. */

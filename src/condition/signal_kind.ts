@@ -7,12 +7,16 @@ export interface Deviation {
   score: number;
   /** How bad it is, on a scale of dB. */
   size: number;
+  facet: Facet;
 }
+
+/** The way in which behaviour is unfamiliar. Sizes compare only within one. */
+export type Facet = "rougher" | "quieter" | "askew";
 
 /** Gathers one mode's glimpses into fingerprints, across the machine's stops and starts. */
 export interface Gatherer<Glimpse> {
-  /** Gives a fingerprint once there is enough for one. */
-  add(glimpse: Glimpse): number[] | undefined;
+  /** Takes a glimpse and the time that it stands for. Gives a fingerprint once there is enough for one. */
+  add(glimpse: Glimpse, seconds: number): number[] | undefined;
   /** Gives a fingerprint of whatever it holds. */
   flush(): number[] | undefined;
 }
@@ -32,11 +36,9 @@ export interface Usual {
  */
 export interface SignalKind<Glimpse> {
   /** What it has learnt of the fields' scales. */
-  scales: number[];
+  scales: unknown;
   /** Glimpses in a row that make a switch of mode. */
   readonly glimpsesToSwitch: number;
-  /** How much quieter than the loudest, in dB, a mode must be to count as idle for that alone. */
-  readonly idleDb: number;
   /** Seconds that something loud and unfamiliar must last. */
   readonly settleSeconds: number;
   /** Samples in some seconds of waiting. */
@@ -45,10 +47,16 @@ export interface SignalKind<Glimpse> {
   pointOf(glimpse: Glimpse): number[];
   /** Points under 1 apart are the same mode. */
   modeDistance: Distance;
+  /** The same, for finding the mode that a faulty machine is in, however much louder it has become. */
+  kinship: Distance;
   /** In dB. */
   loudnessOf(point: readonly number[]): number;
   /** Whether a point looks like a machine at rest, even with nothing to compare it to. */
   isAtRest(point: readonly number[], isAlone: boolean): boolean;
+  /** How much quieter a point is than another, over what would make it idle for that alone. */
+  hush(point: readonly number[], louder: readonly number[]): number;
+  /** Whether a point is clearly a run, even with nothing to compare it to. */
+  isAtWork(point: readonly number[]): boolean;
   /** Each field's usual RMS or reading. */
   levelsOf(point: readonly number[]): number[];
   gatherer(isLearning: boolean): Gatherer<Glimpse>;

@@ -1,3 +1,4 @@
+import type { Deviation } from "./signal_kind.ts";
 import { TUNING } from "./tuning.ts";
 import type { Moment } from "./types.ts";
 
@@ -5,9 +6,8 @@ import type { Moment } from "./types.ts";
 const UNSETTLED_TIMES = 4;
 
 /** An unfamiliar fingerprint. */
-export interface Oddity {
+export interface Oddity extends Deviation {
   fingerprint: number[];
-  size: number;
   /** In dB, and held at the loudest mode's: what stays above that is no passage, however it moves. */
   loudness: number;
   /** How long it stands for. */

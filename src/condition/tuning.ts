@@ -17,8 +17,10 @@ export const TUNING = {
   impactsDb: 5,
   /** …or this tilt. A lesser tilt adds to the others. */
   tiltDegrees: 3,
-  /** A reading is unfamiliar at this share of its field's learnt top. */
+  /** A reading is unfamiliar at this share of its field's learnt top, or less of it in a quieter mode… */
   readingShare: 0.4,
+  /** …or, in a field that scatters, at this many times the usual difference between two readings. */
+  readingScatter: 4,
   /** Unfamiliar fingerprints or readings in a row that open an incident. */
   inARow: 3,
   /** How long that must also last. Twice this for readings, and twice again if it is no louder than the machine's runs. */

@@ -16,12 +16,17 @@ export const ASSUMED_HZ = 200;
 /** Arrivals tell the rate of a backlog too, so waits trust them no further than this. */
 const MOST_TRUSTED_HZ = 400;
 const FINGERPRINT_SECONDS = 20;
+const SURE_SECONDS = 25;
 /** A point is each field's level, then the root of each pair of bands' share, then the length of the mean. */
 const PAIRS = (BANDS - 1) / 2;
 /** Shapes this far apart are different modes. A tone that moves to other bands goes 1.4. */
 const SHAPE_RADIUS = 0.9;
 /** An RMS under this share of gravity may be only the sensor's noise, and under the second it surely is no run. */
 const [NOISE_SHARE, FAINT_SHARE] = [0.025, 0.005];
+/** A mode that is this many dB quieter than another is idle. The second is for one that is only noise. */
+const [IDLE_DB, IDLE_NOISE_DB] = [15, 9];
+/** A fault changes a mode's level far more than its shape. */
+const KINSHIP_DB = 12;
 /** Fingerprints whose means are this many degrees apart are learnt apart. */
 const JOIN_DEGREES = 1.5;
 
@@ -30,12 +35,16 @@ export function framesInGlimpse(rateHz = ASSUMED_HZ): number {
   return clamp(Math.round(rateHz / FRAME), 1, Math.round(TUNING.fingerprintSamples / FRAME / 2));
 }
 
+/** Noise spreads evenly over the bands, where a machine has tones. */
+function isNoise(point: readonly number[]): boolean {
+  return sum(point.slice(-1 - PAIRS, -1)) > 0.95 * Math.sqrt(PAIRS);
+}
+
 /** Samples that trace a vibration. They are judged by their spectrum, their impacts and their tilt. */
 export class Waveform implements SignalKind<Block> {
   /** The largest RMS learnt. */
   scales = [0];
   readonly glimpsesToSwitch = 3;
-  readonly idleDb = 15;
   readonly settleSeconds = TUNING.settleSeconds;
   readonly #options: ConditionOptions;
   readonly #clock: SampleClock;
@@ -73,9 +82,17 @@ export class Waveform implements SignalKind<Block> {
   }
 
   modeDistance(first: readonly number[], second: readonly number[]): number {
+    return this.#distance(first, second, TUNING.modeDb);
+  }
+
+  kinship(first: readonly number[], second: readonly number[]): number {
+    return this.#distance(first, second, KINSHIP_DB);
+  }
+
+  #distance(first: readonly number[], second: readonly number[], unitDb: number): number {
     const fields = this.#resolution.length;
     const [levels, others] = [this.#flooredLevels(first), this.#flooredLevels(second)];
-    let squares = sum(levels.map((level, field) => (level - others[field]) ** 2)) / fields / TUNING.modeDb ** 2;
+    let squares = sum(levels.map((level, field) => (level - others[field]) ** 2)) / fields / unitDb ** 2;
     for (let at = fields; at < fields + PAIRS; at++) squares += ((first[at] - second[at]) / SHAPE_RADIUS) ** 2;
     return Math.sqrt(squares);
   }
@@ -85,12 +102,18 @@ export class Waveform implements SignalKind<Block> {
   }
 
   isAtRest(point: readonly number[], isAlone: boolean): boolean {
-    const { unit } = this.#options;
-    const share = Math.max(...this.levelsOf(point)) / (unit ? gravityIn(unit) : point.at(-1)!);
+    const share = this.#shareOfGravity(point);
     const isStill = this.#resolution.every((step, field) => point[field] <= decibels(flickerOf(step)) + 1);
-    // Noise spreads evenly over the bands, where a machine has tones.
-    const isNoise = sum(point.slice(-1 - PAIRS, -1)) > 0.95 * Math.sqrt(PAIRS);
-    return isStill || isNoise && share < NOISE_SHARE || !isAlone && share < FAINT_SHARE;
+    return isStill || isNoise(point) && share < NOISE_SHARE || !isAlone && share < FAINT_SHARE;
+  }
+
+  hush(point: readonly number[], louder: readonly number[]): number {
+    return (this.loudnessOf(louder) - this.loudnessOf(point)) / (isNoise(point) ? IDLE_NOISE_DB : IDLE_DB);
+  }
+
+  isAtWork(point: readonly number[]): boolean {
+    // Noise with no gravity beside it may be of any size.
+    return !this.isAtRest(point, true) && (!isNoise(point) || this.#shareOfGravity(point) < 1);
   }
 
   levelsOf(point: readonly number[]): number[] {
@@ -99,8 +122,9 @@ export class Waveform implements SignalKind<Block> {
 
   gatherer(): Gatherer<Block> {
     const most = TUNING.fingerprintSamples;
-    const wanted = (): number => clamp(FINGERPRINT_SECONDS * (this.#clock.rateHz ?? ASSUMED_HZ), most / 4, most);
-    return new BlockGatherer(this.#resolution, wanted);
+    const isEnough = (samples: number, seconds: number): boolean =>
+      samples >= most || samples >= most / 4 && seconds >= FINGERPRINT_SECONDS;
+    return new BlockGatherer(this.#resolution, isEnough);
   }
 
   fingerprintDistance(first: readonly number[], second: readonly number[]): number {
@@ -120,21 +144,24 @@ export class Waveform implements SignalKind<Block> {
     const all = prototypes.map((prototype) => {
       const differences = this.#differences(fingerprint, prototype);
       const { pattern, level, impacts, tilt, shift } = signsOf(differences);
-      return { differences, vibration: Math.max(pattern, level, impacts), tilt, shift };
+      return { centre: prototype.centre, differences, vibration: Math.max(pattern, level, impacts), tilt, shift };
     });
     // How the sensor sits is normal if it ever sat so, in whichever mode.
     const { tilt, shift } = leastBy(all, ({ tilt, shift }) => Math.max(tilt, shift));
-    const { vibration, differences: { level, pattern, impacts } } = leastBy(all, ({ vibration }) => vibration);
-    const sizes = faint ? [] : [...level, ...pattern, ...impacts.map((rise) => rise / 2)];
-    return {
-      score: Math.max(shift, tilt + (faint ? 0 : vibration)),
-      size: Math.max(...sizes, decibels((1 + Math.max(tilt, shift) / 2) ** 2)),
-    };
+    const { centre, vibration, differences: { level, pattern, impacts } } = leastBy(all, ({ vibration }) => vibration);
+    const score = Math.max(shift, tilt + (faint ? 0 : vibration));
+    const askew = Math.max(tilt, shift);
+    if (faint || askew > vibration && Math.max(...level) < TUNING.levelDb) {
+      return { score, size: decibels((1 + askew / 2) ** 2), facet: "askew" };
+    }
+    const isQuieter = mean(column(fingerprint, LEVEL)) < mean(column(centre, LEVEL)) - TUNING.levelDb;
+    const size = Math.max(...level, ...pattern, ...impacts.map((rise) => rise / 2));
+    return { score, size, facet: isQuieter ? "quieter" : "rougher" };
   }
 
   describe(fingerprint: readonly number[], usual: Usual): Finding {
     const differences = this.#differences(fingerprint, usual.prototype);
-    return describeWaveform(fingerprint, usual, differences, this.#options.fields, this.#clock.rateHz);
+    return describeWaveform(fingerprint, usual, differences, this.#options.fields, this.#sureRateHz);
   }
 
   peaksOf({ fields }: Block): number[] {
@@ -153,6 +180,18 @@ export class Waveform implements SignalKind<Block> {
     const against = ratio ? `, ${ratio} times the largest learnt` : "";
     const summary = `A shock on ${field}: a peak of ${rounded(peak)}${against}`;
     return { summary, field, measure: "peak", value: rounded(peak), usual: rounded(usual), ratio };
+  }
+
+  /** Arrivals tell the wrong rate for a backlog or a burst, and a wrong frequency is worse than none. */
+  get #sureRateHz(): number | undefined {
+    const { rateHz, ownTimes } = this.#options;
+    if (rateHz || ownTimes) return this.#clock.rateHz;
+    return this.#clock.comesInBatches ? undefined : this.#clock.rateAfter(SURE_SECONDS);
+  }
+
+  #shareOfGravity(point: readonly number[]): number {
+    const { unit } = this.#options;
+    return Math.max(...this.levelsOf(point)) / (unit ? gravityIn(unit) : point.at(-1)!);
   }
 
   #flooredLevels(point: readonly number[]): number[] {

@@ -10,8 +10,8 @@ import { rounded, whenIn } from "./wording.ts";
 /** A smaller change of RMS, in dB, is not what a technician would look for. */
 const TELLING_DB = 1.5;
 const TELLING_DEGREES = 1.5;
-/** An RMS that falls to this share may be a machine that has stopped. */
-const STOPPED = 0.2;
+/** An RMS that falls to this share may be a machine that has stopped, and to the second has not even its noise left. */
+const [STOPPED, FROZEN] = [0.2, 0.001];
 
 /** Says what is unfamiliar about a waveform. */
 export function describeWaveform(
@@ -27,7 +27,7 @@ export function describeWaveform(
   const { tilt = 0 } = differences;
   const tiltDegrees = tilt >= TELLING_DEGREES ? rounded(tilt, 2) : undefined;
   const [mode, when] = [usual.name, whenIn(usual.name)];
-  if (signs.tilt >= 1 && signs.tilt > Math.max(vibration, signs.shift)) {
+  if (signs.tilt >= 1 && signs.tilt > Math.max(vibration, signs.shift) && signs.level < 1) {
     return { summary: `The sensor has tilted by ${tiltDegrees} degrees from how it sits ${when}`, mode, tiltDegrees };
   }
   if (signs.shift >= 1) {
@@ -83,6 +83,9 @@ function describeVibration(
     return { summary: `Vibration on ${field} has an RMS of ${numbers.value}, where none is usual`, ...numbers };
   }
   const times = `Vibration on ${field} is ${ratio} times its usual level ${when}`;
+  if (ratio < FROZEN) {
+    return { summary: `There is no vibration at all on ${field}: the sensor may be stuck`, ...numbers };
+  }
   if (ratio < STOPPED) return { summary: `${times}: the machine may have stopped`, ...numbers };
 
   const [powers, usualPowers] = [bandPowers(fingerprint, at), bandPowers(centre, at)];

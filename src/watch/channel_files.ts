@@ -13,6 +13,8 @@ export interface StoredSource extends Source {
   layout?: string;
   /** The monitor's snapshot of its incidents alone. The first release stored none. */
   incidents?: string;
+  /** Its whole snapshot. In `incidents/`, only beside an incident that rests on the modes. */
+  condition?: string;
 }
 
 /** A file in `channels/`, beside the snapshot of the `Channel`. */
@@ -20,8 +22,6 @@ export interface StoredChannel extends StoredSource {
   /** The digest of its layout and its detector settings. */
   fingerprint: string;
   history: ChannelHistory;
-  /** The monitor's whole snapshot. The first release stored none. */
-  condition?: string;
 }
 
 /** A file in `incidents/`. */

@@ -8,7 +8,7 @@ import type { StateFolder } from "../storage/state_folder.ts";
 import { fileOf, sourceOf, type StoredChannel, type StoredSource } from "./channel_files.ts";
 import { IncidentStore } from "./incident_store.ts";
 import type { OpenChannels } from "./open_channels.ts";
-import { type Remains, Restorer } from "./restoring.ts";
+import { type Remains, Restorer, snapshotsIn } from "./restoring.ts";
 import { type Progress, SavePlan } from "./save_plan.ts";
 import { settingsDigest } from "./settings_digest.ts";
 import type { WatchedChannel } from "./watched_channel.ts";
@@ -70,7 +70,11 @@ export class ChannelStore {
 
   /** Stores a channel's incidents, and then has the messages about them sent. */
   recordIncidents(channel: WatchedChannel, events: readonly IncidentEvent[]): void {
-    this.#incidents.record(withIncidents(channel), events);
+    // The modes may be newer than their last save, and an incident means nothing without those that it was judged by.
+    const restsOnModes = [...events, ...channel.condition().incidents]
+      .some(({ kind }) => kind === "unfamiliar" || kind === "shock");
+    const condition = restsOnModes ? channel.monitor.snapshot() : undefined;
+    this.#incidents.record({ ...withIncidents(channel), condition }, events);
   }
 
   /** Starts to save the channels that are due, unless it is still at the last ones. */
@@ -102,11 +106,11 @@ export class ChannelStore {
   *#readAll(): Generator<Remains> {
     const incidentFiles = this.#incidents.restore();
     for (const { name: file, facts: stored, numbers } of this.#folder.read<StoredChannel>("channels")) {
-      const incidents = [stored.incidents, incidentFiles.get(file)?.incidents].filter((text) => text !== undefined);
+      const other = incidentFiles.get(file);
       incidentFiles.delete(file);
-      yield { file, stored, baseline: numbers, incidents };
+      yield { file, stored, baseline: numbers, sources: other ? [stored, other] : [stored] };
     }
-    for (const [file, stored] of incidentFiles) yield { file, stored, incidents: [stored.incidents!] };
+    for (const [file, stored] of incidentFiles) yield { file, stored, sources: [stored] };
   }
 
   #guarded({ file, stored }: Remains, restore: () => void): void {
@@ -127,9 +131,9 @@ export class ChannelStore {
     });
   }
 
-  #drop({ file, stored, incidents }: Remains): void {
+  #drop({ file, stored, sources }: Remains): void {
     const { name, wantedName, topic, device } = stored;
-    const monitor = ConditionMonitor.restore({ name, fields: ["value"], modes: false }, ...incidents);
+    const monitor = ConditionMonitor.restore({ name, fields: ["value"], modes: false }, ...snapshotsIn(sources));
     const events = monitor.command({ action: "forget", channel: name }, Date.now());
     if (events.length > 0) {
       this.#incidents.record({ name, wantedName, topic, device, incidents: monitor.snapshot("incidents") }, events);

@@ -12,8 +12,14 @@ export interface Remains {
   stored: StoredSource & Partial<StoredChannel>;
   /** The snapshot of its `Channel`. */
   baseline?: Float64Array;
-  /** Snapshots of its incidents alone, from either file. */
-  incidents: string[];
+  /** What each of its files holds. */
+  sources: StoredSource[];
+}
+
+/** The monitor's snapshots: all of its incidents, and those of its modes that were learnt with a layout. */
+export function snapshotsIn(sources: readonly StoredSource[], layout?: string): string[] {
+  return sources.flatMap((source) => [source.incidents, source.layout === layout ? source.condition : undefined])
+    .filter((snapshot) => snapshot !== undefined);
 }
 
 /** Opens stored channels under today's config, with as much of what they knew as still has a meaning. */
@@ -30,12 +36,12 @@ export class Restorer {
   }
 
   /** Opens a channel whose settings are as they were. Gives "full" if it is only room that is lacking. */
-  whole({ stored, baseline, incidents }: Remains): WatchedChannel | "full" | undefined {
+  whole({ stored, baseline, sources }: Remains): WatchedChannel | "full" | undefined {
     const alike = this.#takersOf(stored).filter(({ index }) => this.#digests[index] === stored.fingerprint);
     const rule = alike.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? alike[0];
     if (!rule) return undefined;
     if (this.#open.isFull) return this.#noRoom(stored);
-    const channel = this.#adopt(rule, stored, baseline, [stored.condition ?? [], incidents].flat());
+    const channel = this.#adopt(rule, stored, baseline, sources);
     if (!channel) return undefined;
     channel.history = stored.history!;
     if (channel.name !== stored.name) {
@@ -48,13 +54,13 @@ export class Restorer {
    * Opens any other with a fresh baseline. Under its old name it carries on as a channel, so that nothing that follows
    * it at the broker sees it vanish.
    */
-  inPart({ stored, incidents }: Remains): WatchedChannel | "full" | undefined {
+  inPart({ stored, sources }: Remains): WatchedChannel | "full" | undefined {
     const takers = this.#takersOf(stored);
     const hasLayout = (rule: Rule): boolean => layoutDigest(rule) === stored.layout;
     const rule = takers.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? takers.find(hasLayout);
     if (rule && this.#open.isFull) return this.#noRoom(stored);
     const modes = rule && hasLayout(rule) && stored.condition;
-    const channel = rule && this.#adopt(rule, stored, undefined, [modes || [], incidents].flat());
+    const channel = rule && this.#adopt(rule, stored, undefined, sources);
     if (!channel) {
       this.#log("warn", `Channel ${shown(stored)} is no longer in the config, so its baseline is dropped`);
     } else if (stored.history) {
@@ -73,10 +79,11 @@ export class Restorer {
     rule: Rule,
     stored: StoredSource,
     baseline: Float64Array | undefined,
-    condition: string[],
+    sources: StoredSource[],
   ): WatchedChannel | undefined {
     const { topic, device, name, wantedName } = stored;
     const oldName = rule.nameFor(stored) === wantedName ? name : undefined;
+    const condition = snapshotsIn(sources, layoutDigest(rule));
     return this.#open.adopt(rule, { topic, device }, oldName, { baseline, condition });
   }
 

@@ -1,5 +1,5 @@
 import { deepStrictEqual, match, strictEqual, throws } from "node:assert/strict";
-import { near } from "../support/assertions.ts";
+import { near, within } from "../support/assertions.ts";
 import { HOUR, learntPump, MINUTE, reading, Rig, RUNNING, shaking, START, STILL } from "./rig.ts";
 
 const exactly = (...values) => () => values;
@@ -11,7 +11,7 @@ Deno.test("a bound holds from the very first sample, and one that is hovered abo
   deepStrictEqual([summary, sample, value, limit], ["v_rms is 4.501, above its bound of 4.5", 1, 4.501, 4.5]);
   rig.cycle(50, [5, exactly(4.3, 60)], [1, exactly(4.6, 60)]);
   deepStrictEqual(rig.story, ["opened bound"]);
-  deepStrictEqual(rig.run(3, exactly(4, 60)).story, ["opened bound", "closed bound"]);
+  deepStrictEqual(rig.run(10, exactly(4, 60)).story, ["opened bound", "closed bound"]);
   deepStrictEqual([rig.events[1].reason, rig.monitor.condition], ["ended", "learning"]);
 });
 
@@ -34,7 +34,7 @@ Deno.test("a waveform's value, RMS and peak each open one incident while it shak
   for (const [measure, above] of [["value", 0.3], ["rms", 0.2], ["peak", 0.4]]) {
     const rig = new Rig(100, { bounds: [{ field: "x", measure, above }] }).run(30, RUNNING);
     deepStrictEqual(rig.run(30, shaking(0.33)).story.filter((line) => !line.startsWith("worsened")), ["opened bound"]);
-    deepStrictEqual([rig.run(10, STILL).story.at(-1), rig.events[0].measure], ["closed bound", measure]);
+    deepStrictEqual([rig.run(12, STILL).story.at(-1), rig.events[0].measure], ["closed bound", measure]);
   }
 });
 
@@ -82,4 +82,28 @@ Deno.test("a bound that cannot work is refused, or warned of once that shows", (
   const misspelt = learntPump({ bounds: [{ mode: "runing", longerThanSeconds: 10 }] });
   match(warningOf(misspelt), /the mode "runing", but the modes are "running", "idle"/);
   strictEqual(warningOf(learntPump({ bounds: velocity, unit: "g" })), "");
+});
+
+Deno.test("noise about a limit does not make a bound flap, nor keep it from opening", () => {
+  const about = (level, deviation) => (_, noise) => [level + deviation * noise()];
+  const rig = (hertz, more) => new Rig(hertz, { fields: ["v"], modes: false, bounds: [{ above: 4.5, ...more }] });
+  const openings = ({ story }) => story.filter((line) => line === "opened bound").length;
+  strictEqual(openings(rig(1).run(2 * HOUR, about(4.4, 0.45))), 1);
+  within(openings(rig(1 / MINUTE).run(48 * HOUR, about(4.4, 0.45))), 1, 6);
+  within(secondsOf(rig(1, { forSeconds: 600 }).run(HOUR, about(5, 0.2)).events[0].detectedAt), 600, 1200);
+});
+
+Deno.test("a reading that is not followed by another goes on counting towards forSeconds", () => {
+  const rig = new Rig(1, { fields: ["watts"], bounds: [{ above: 1000, forSeconds: 60 }] }).run(1, exactly(1500));
+  deepStrictEqual([rig.pause(59).story, rig.pause(61).story], [[], ["opened bound"]]);
+});
+
+Deno.test("a bound on a mode says when it has to wait, and bursts that are too short say so", () => {
+  const bounds = [{ mode: "running", longerThanSeconds: 600 }];
+  deepStrictEqual(new Rig(1, { fields: ["watts"], bounds }).run(700, reading(800)).story, ["opened bound"]);
+  const unsure = new Rig(1, { fields: ["watts"], bounds }).run(700, reading(3));
+  deepStrictEqual([unsure.story, /waits until the machine starts/.test(unsure.monitor.warnings)], [[], true]);
+  const bursts = new Rig(400, { rateHz: 400, bounds: [{ measure: "rms", above: 1 }] });
+  for (let burst = 0; burst < 3; burst++) bursts.run(0.05, RUNNING).pause(MINUTE);
+  match(bursts.monitor.warnings.join(), /bursts are too short/);
 });

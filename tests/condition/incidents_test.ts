@@ -174,3 +174,50 @@ Deno.test("a bad sample, option or snapshot is refused, and the largest numbers 
   deepStrictEqual([rig.story, rig.monitor.mode], [["opened shock"], "running"]);
   ok(!/NaN|Infinity/.test(rig.events[0].summary));
 });
+
+Deno.test("a fault of another sort is told on an open incident, but a stop for the repair is not", () => {
+  const steady = () => new Rig(100, { rateHz: 100, modes: { learnHours: 0.05 } }).run(200, RUNNING);
+  const tilted = (amplitude) => shaking(amplitude, 24, { tiltDegrees: 20 });
+  for (const [first, second] of [[tilted(0.1), tilted(0.3)], [STILL, shaking(0.4)]]) {
+    const { story, events } = steady().run(150, first).run(150, second);
+    deepStrictEqual([story, events[1].ratio > 2.5], [["opened unfamiliar", "worsened unfamiliar"], true]);
+  }
+  deepStrictEqual(steady().run(150, shaking(0.2)).run(150, STILL).story, ["opened unfamiliar"]);
+});
+
+Deno.test("a bang and the roughness that it leaves are one incident", () => {
+  const { events } = learntPump().run(60, RUNNING).run(0.02, knock(8)).run(3, RUNNING).run(150, shaking(0.18));
+  deepStrictEqual(events.map(({ event, kind, incident }) => [event, kind, incident]), [
+    ["opened", "shock", events[0].incident],
+    ["worsened", "unfamiliar", events[0].incident],
+  ]);
+});
+
+Deno.test("neither a heater nor a glitch while learning hides a motor's fault", () => {
+  for (const [seconds, loudest] of [[300, 2000], [4, 65_535]]) {
+    const rig = new Rig(1, { fields: ["watts"], modes: { learnHours: 1 } });
+    rig.run(600, reading(1)).run(seconds, reading(loudest)).cycle(5, [600, reading(150)], [600, reading(1)]);
+    deepStrictEqual([rig.story, rig.run(600, reading(600)).story], [[], ["opened unfamiliar"]]);
+  }
+});
+
+Deno.test("readings with no true zero, no scale or much scatter raise no incident as they wander", () => {
+  for (
+    const [field, before, after] of [
+      ["temp", 45_000, 49_000],
+      ["temp", 0.5, 9],
+      ["leak", 0, 0.01],
+    ]
+  ) {
+    const rig = new Rig(1, { fields: [field], modes: { learnSamples: 500 } });
+    deepStrictEqual(rig.run(500, () => [before]).run(500, () => [after]).story, [], field);
+  }
+  const scattered = (_, noise) => [Math.exp(0.4 * noise())];
+  deepStrictEqual(new Rig(1 / 900, { fields: ["v_rms"] }).run(200 * DAY, scattered).story, []);
+});
+
+Deno.test("frequencies are not given in Hz where the rate may be that of a backlog", () => {
+  const rig = new Rig(50_000, { modes: { learnSamples: 30_000 } }).run(1, shaking(0.1, 12_000));
+  const [{ summary, fromHz }] = rig.run(1, shaking(0.3, 12_000)).events;
+  deepStrictEqual([/at 2\d to 2\d% of the sample rate$/.test(summary), fromHz], [true, undefined]);
+});

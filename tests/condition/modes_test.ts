@@ -120,3 +120,40 @@ Deno.test("the state has each field's recent mean, RMS and peak", () => {
   near(x.rms, Math.SQRT2, 0.001);
   deepStrictEqual([x.peak, z], [2, { mean: 1, rms: 0, peak: 0 }]);
 });
+
+Deno.test("runs of a reading or two add up to a mode, whose faults are found", () => {
+  for (const [gapSeconds, runSeconds] of [[10, 20], [900, 900], [1, 3]]) {
+    const rig = new Rig(1 / gapSeconds, { fields: ["watts"], modes: { learnSamples: 400 } });
+    const runs = (times, watts) => rig.cycle(times, [30 * gapSeconds, reading(1)], [runSeconds, reading(watts)]);
+    deepStrictEqual([runs(40, 800).modeNames, rig.story], [["idle", "running"], []]);
+    deepStrictEqual(runs(40, 2400).story, ["opened unfamiliar"]);
+  }
+});
+
+Deno.test("a machine at rest is idle, whatever its other fields say", () => {
+  for (
+    const [fields, off, on] of [
+      [["current", "voltage"], [0.3, 231], [5, 229]],
+      [["rms", "kurtosis", "crest"], [0.1, 3, 4], [2, 2, 3]],
+      [["v_rms"], [0.4], [1.5]],
+    ]
+  ) {
+    const rig = new Rig(1, { fields, bounds: [{ mode: "running", longerThanSeconds: 400 }] });
+    rig.run(HOUR, () => off).cycle(3, [300, () => on], [HOUR, () => off]);
+    deepStrictEqual([rig.monitor.mode, rig.modeNames, rig.story], ["idle", ["idle", "running"], []], fields.join());
+  }
+});
+
+Deno.test("a short burst is enough for its mode", () => {
+  const rig = new Rig(1600, { rateHz: 1600, modes: { learnHours: 4 } });
+  const modeAfter = (signal) => rig.run(0.1, signal).pause(10 * MINUTE).monitor.mode;
+  for (let burst = 0; burst < 36; burst++) modeAfter(burst % 12 < 6 ? STILL : RUNNING);
+  deepStrictEqual([STILL, RUNNING, STILL].map(modeAfter), ["idle", "running", "idle"]);
+});
+
+Deno.test("a machine that stops for the first time is in no mode, until that is accepted", () => {
+  const rig = new Rig(100, { modes: { learnHours: 0.05 } }).run(200, RUNNING).run(100, STILL);
+  deepStrictEqual([rig.monitor.mode, rig.story], [null, ["opened unfamiliar"]]);
+  match(rig.events[0].summary, /may have stopped$/);
+  strictEqual(rig.command("accept").monitor.mode, "idle");
+});

@@ -65,6 +65,12 @@ Deno.test("keys that make no sense together are refused", () => {
       [{ topic: "a", format: "binary" }, /binary: is missing/],
       [{ topic: "a", fields: ["x", "y"], binary: { type: "int16", stride: 3 } }, /at least the fields' 4 bytes, got 3/],
       [{ topic: "a", time: "t", binary: { type: "int16" } }, /time: needs JSON/],
+      [{ topic: "a", bounds: [{}] }, /bounds\[0\]: needs "above" or "below"/],
+      [{ topic: "a", bounds: [{ field: "x", above: 1 }] }, /field: must be one of the channel's: "value"/],
+      [{ topic: "a", bounds: [{ above: 1, below: 2 }] }, /below: must be less than "above"/],
+      [{ topic: "a", bounds: [{ measure: "velocity", above: 1 }] }, /needs the channel's "unit"/],
+      [{ topic: "a", unit: "g", rateHz: 1, bounds: [{ measure: "velocity", above: 1 }] }, /"rateHz" of at least 40/],
+      [{ topic: "a", modes: false, bounds: [{ mode: "idle", absentForSeconds: 1 }] }, /while "modes" is false/],
       [{ topic: "a", detector: { referenceFile: "no-such.csv" } }, /referenceFile: cannot read/],
     ]
   ) match(problemsOf({ channels: [channel] }).join(), pattern);

@@ -80,6 +80,19 @@ brokerTest("an incident that kill -9 kept from the broker arrives, and does not 
   deepStrictEqual([...new Set(client.incidents.items.map(({ id }) => id))], [id]);
 });
 
+brokerTest("an incident keeps the modes that it rests on, though a crash came before they were saved", async () => {
+  using folder = new TemporaryFolder();
+  await using broker = await Mosquitto.start();
+  await using client = await Client.connect(broker.url);
+  const settings = { ...LEARNS_QUICKLY, stateDir: folder.path };
+  await using first = await connectedAgent(broker.url, settings);
+  await breakFan(client);
+  await first.stop();
+  Deno.removeSync(folder.file("channels"), { recursive: true });
+  await keepFailing(client, await connectedAgent(broker.url, settings));
+  deepStrictEqual(storyOf(client), ["opened unfamiliar"]);
+});
+
 Deno.test("a message that a crash kept even from the outbox is sent at the next start, once", async () => {
   using folder = new TemporaryFolder();
   await using broker = await startEmbeddedBroker();
