@@ -12,6 +12,8 @@ import {
   alarmsOf,
   configFor,
   connectedAgent,
+  FAULTY,
+  LEARNS_QUICKLY,
   send,
   SHAKING,
   startAgent,
@@ -117,6 +119,24 @@ Deno.test("a state folder of format version 1 opens whole", async () => {
   deepStrictEqual([sample, view, agent.lines(/^(warn|error)(?!.*Alarm)/)], [3388, "vibration", []]);
   const { condition, mode } = await client.state("fan", (state) => state.samples === 4000);
   deepStrictEqual([condition, typeof mode], ["learning", "string"]);
+});
+
+Deno.test("a state folder with modes and incidents opens whole", async () => {
+  using folder = new TemporaryFolder();
+  cpSync(`${VERSION_1}_with_modes`, folder.path, { recursive: true });
+  await using broker = await startEmbeddedBroker();
+  await using client = await Client.connect(broker.url);
+  const channels = [...LEARNS_QUICKLY.channels, { name: "plug", topic: "plug", rateHz: 1 }];
+  await using agent = await connectedAgent(broker.url, { channels, stateDir: folder.path });
+  const unsent = await client.incidents.find(Boolean);
+  const { samples, mode, incidents: [{ incident, status }] } = await client.state("fan", Boolean);
+  deepStrictEqual([samples, mode, incident, status], [30_000, "running", unsent.incident, "acknowledged"]);
+  await agent.command({ action: "accept", channel: "fan" });
+  await send(client, "fan", FAULTY);
+  strictEqual((await client.state("fan", (state) => state.samples === 42_000)).condition, "normal");
+  await client.publish("plug", Array(100).fill(2400));
+  const { summary } = await client.incidents.find(({ event }) => event === "opened");
+  strictEqual(summary, "The reading is 3 times its usual level when pumping: 2400 against 801");
 });
 
 for (
