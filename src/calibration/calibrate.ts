@@ -76,7 +76,7 @@ function peakOf(
   for (let taken = 0, row = 0; taken < samples; taken++, row++) {
     if (taken % block === 0) row = nextStart();
     for (let field = 0; field < dimension; field++) sample[field] = rows[(row * dimension + field) % rows.length];
-    const sighting = views.observe(sample);
+    const sighting = views.observe(sample, NaN);
     if (sighting) threshold.value = sighting.change.statistic;
   }
   views.free();

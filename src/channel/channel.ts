@@ -1,17 +1,21 @@
 import { StateReader, StateWriter } from "../detector/saved_state.ts";
-import { checkRows, copySample, demand } from "../detector/validation.ts";
-import { PastLevels } from "./past_levels.ts";
+import { checkAbove, checkRows, copySample, demand } from "../detector/validation.ts";
+import { LastDigits } from "./last_digits.ts";
+import { PastLevels, type Sides } from "./past_levels.ts";
 import { MAX_FIELDS, resolveSettings } from "./settings.ts";
-import { summarise } from "./summary.ts";
-import type { ChangeAlarm, ChannelOptions, SmallChange, ViewReading } from "./types.ts";
-import { type Sighting, Views } from "./views.ts";
+import { changedMost, summarise } from "./summary.ts";
+import { Transition } from "./transition.ts";
+import type { ChangeAlarm, ChannelOptions, Pitch, SmallChange, ViewName, ViewReading } from "./types.ts";
+import type { Sighting, Stored } from "./view.ts";
+import { Views } from "./views.ts";
 
-const SNAPSHOT_VERSION = 1;
+/** Version 2 is version 1, followed by sections. */
+const SNAPSHOT_VERSION = 2;
 /** Larger readings count as this, so that no sum of squares overflows. */
 const LARGEST = 1e100;
 
 /**
- * One sensor: it learns the scale of each field, watches their level and vibration, and explains each change.
+ * One sensor: it learns the scale of each field, watches their level, vibration and pitch, and explains each change.
  *
  * ```ts
  * import { match } from "node:assert/strict";
@@ -28,32 +32,46 @@ export class Channel implements Disposable {
   readonly fields: readonly string[];
   #views: Views | undefined;
   readonly #pastLevels: PastLevels;
+  readonly #digits: LastDigits;
+  readonly #transition: Transition;
+  readonly #minChange: Record<ViewName, number>;
+  readonly #rateHz: ChannelOptions["rateHz"];
   readonly #sample: Float64Array;
   #samples = 0;
 
   /** Allocates all the memory that the channel will use. Throws `RangeError` for a bad option. */
-  constructor({ name, fields, detector, reference = new Float64Array() }: ChannelOptions) {
+  constructor({ name, fields, detector, reference = new Float64Array(), rateHz }: ChannelOptions) {
     demand(fields.length >= 1 && fields.length <= MAX_FIELDS, "fields", `1 to ${MAX_FIELDS} names`, fields.length);
     demand(new Set(fields).size === fields.length, "fields", "different names", fields);
     checkRows(reference, fields.length);
+    if (typeof rateHz !== "function" && rateHz !== undefined) checkAbove("rateHz", rateHz, 0);
+    const settings = resolveSettings(detector);
     this.name = name;
     this.fields = [...fields];
-    this.#views = new Views(fields.length, resolveSettings(detector));
+    this.#views = new Views(fields.length, settings);
+    this.#digits = new LastDigits(fields.length);
+    this.#transition = new Transition(fields.length);
+    this.#minChange = settings.minChange;
+    this.#rateHz = rateHz;
     this.#pastLevels = new PastLevels(fields.length);
     this.#sample = new Float64Array(fields.length);
     const rows = reference.map((value) => Math.max(-LARGEST, Math.min(value, LARGEST)));
     this.#views.addReference(rows, fields.length);
-    for (let at = 0; at < rows.length; at += fields.length) this.#pastLevels.add(rows, at, NaN);
+    for (let at = 0; at < rows.length; at += fields.length) {
+this.#pastLevels.add(rows, at, NaN);
+this.#digits.add(rows, at);
+}
   }
 
   /** Makes a channel that carries on from a `snapshot`. Give it the options of the one that took the snapshot. */
   static restore(options: ChannelOptions, snapshot: Float64Array): Channel {
     const channel = new Channel({ ...options, reference: undefined });
     const state = new StateReader(snapshot);
-    state.expect("version", SNAPSHOT_VERSION);
+    const version = state.version(SNAPSHOT_VERSION);
     channel.#samples = state.count();
     channel.#live().restore(state);
     channel.#pastLevels.restore(state);
+    for (const part of version > 1 ? channel.#sections() : []) state.section(part?.restore.bind(part));
     state.finish();
     return channel;
   }
@@ -66,6 +84,11 @@ export class Channel implements Disposable {
   /** How much of the warm-up is done, from 0 to 1. One runs at the start, and again after each alarm. */
   get warmUp(): number {
     return this.#live().progress;
+  }
+
+  /** The views that have enough of a baseline to find a change that began now. Empty while none has. */
+  get watching(): ViewName[] {
+    return this.#live().watching;
   }
 
   /** The largest change since the last alarm that passed the threshold but not `minChange`. */
@@ -83,10 +106,12 @@ export class Channel implements Disposable {
     copySample(sample, values, LARGEST);
     this.#samples++;
     this.#pastLevels.add(values, 0, time);
-    const sighting = views.observe(values);
+    this.#digits.add(values, 0);
+    const sighting = views.observe(values, time);
     if (!sighting) return undefined;
-    const alarm = this.#explain(sighting, time);
-    views.restart();
+    const news = this.#newsIn(sighting, time);
+    const alarm = news && this.#explain(sighting, news, time);
+    views.restart(sighting);
     this.#pastLevels.clear();
     return alarm;
   }
@@ -102,6 +127,7 @@ export class Channel implements Disposable {
     state.write(SNAPSHOT_VERSION, this.#samples);
     this.#live().save(state);
     this.#pastLevels.save(state);
+    for (const part of this.#sections()) state.section((section) => part?.save(section));
     return state.finish();
   }
 
@@ -111,13 +137,38 @@ export class Channel implements Disposable {
     this.#views = undefined;
   }
 
-  #explain({ view, change, age }: Sighting, time: number): ChangeAlarm {
-    const sides = this.#pastLevels.sides(age, time);
+  #sections(): (Stored | undefined)[] {
+    return [...this.#live().optional, this.#digits, this.#transition];
+  }
+
+  /** The sides to tell of. A flickering digit is no news, and nor is more of a change that has had its alarm. */
+  #newsIn(sighting: Sighting, time: number): Sides | undefined {
+    const sides = sighting.step?.sides ?? this.#pastLevels.sides(sighting.age, time);
+    if (this.#minChange[sighting.view] === 0) return sides;
+    const news = this.#digits.explain(sighting, sides) ? undefined : this.#transition.admit(sighting, sides, this.#samples);
+    if (news) this.#digits.noteAlarm();
+    return news;
+  }
+
+  #pitchOf({ pitch, age }: Sighting, milliseconds: number): Pitch | undefined {
+    if (!pitch) return undefined;
+    const given = this.#rateHz ?? 1000 * age / milliseconds;
+    const rateHz = typeof given === "function" ? given() : given;
+    return rateHz && Number.isFinite(rateHz)
+      ? { before: pitch.from * rateHz, after: pitch.to * rateHz, unit: "Hz" }
+      : { before: pitch.from, after: pitch.to, unit: "cycles a sample" };
+  }
+
+  #explain(sighting: Sighting, sides: Sides, time: number): ChangeAlarm {
+    const { view, change, age } = sighting;
+    const pitch = sides.ofVibration ? undefined : this.#pitchOf(sighting, time - sides.time);
+    const field = this.fields[changedMost(sighting, sides)];
     return {
       event: "change",
       channel: this.name,
       view,
-      ...summarise(view, this.fields, sides),
+      field,
+      summary: summarise(sighting, sides, field, pitch),
       detectedAt: isoTime(time),
       changedAt: isoTime(sides.time),
       sample: this.#samples,
@@ -128,6 +179,7 @@ export class Channel implements Disposable {
       fields: Object.fromEntries(
         this.fields.map((name, at) => [name, { before: sides.before[at], after: sides.after[at] }]),
       ),
+      ...pitch && { pitch },
     };
   }
 

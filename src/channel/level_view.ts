@@ -1,6 +1,7 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { MAX_LEVELS, SplitTester } from "../detector/split_tester.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
+import type { TestedView } from "./view.ts";
 import type { FieldScale } from "./warm_up.ts";
 
 /** A machine that has just stopped is judged against how it ran, not against the sensor's own faint noise. */
@@ -9,7 +10,7 @@ const MOST_NARROWING = 8;
 const HORIZON_TIMES_SQUARED_MMD = 25 * 80;
 
 /** Watches the readings themselves. */
-export class LevelView {
+export class LevelView implements TestedView {
   readonly name = "level";
   readonly samplesPerObservation = 1;
   readonly waiting = 0;

@@ -17,6 +17,17 @@ export interface Sides {
   after: FieldLevels[];
   /** The time of the first changed sample, or NaN. */
   time: number;
+  /** The stretches of each side, newest first. */
+  earlier?: Part[];
+  later?: Part[];
+  /** Whether only the RMS is to be told of. */
+  ofVibration?: boolean;
+}
+
+/** Each field over some samples. */
+export interface Part {
+  count: number;
+  fields: FieldLevels[];
 }
 
 /**
@@ -84,8 +95,9 @@ export class PastLevels {
       newer += count;
       newerTime = stretches[at + TIME];
     }
+    const [earlier, later] = [before, after].map((side) => side.map((stretch) => ({ count: stretch[COUNT], fields: levelsOf([stretch]) })));
     // A device's clock may go backwards, but a change cannot follow its own alarm.
-    return { before: levelsOf(before), after: levelsOf(after), time: Math.min(time, now) };
+    return { before: levelsOf(before), after: levelsOf(after), time: Math.min(time, now), earlier, later };
   }
 
   save(state: StateWriter): void {

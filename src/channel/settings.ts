@@ -6,9 +6,9 @@ import type { DetectorSettings, ViewName } from "./types.ts";
 /** The most fields in a channel. */
 export const MAX_FIELDS = 1024;
 
-const VIEWS: readonly ViewName[] = ["level", "vibration"];
+export const VIEWS: readonly ViewName[] = ["level", "vibration", "step", "spectrum"];
 /** docs/method.md says what these see, and how near the recordings come to them. */
-const MIN_CHANGE: Record<ViewName, number> = { level: 0.38, vibration: 0.15 };
+const MIN_CHANGE: Record<ViewName, number> = { level: 0.38, vibration: 0.15, step: 1.5, spectrum: 0.2 };
 
 /** Detector settings with every default filled in. Settings that mean the same resolve to equal JSON. */
 export interface ResolvedSettings {
@@ -25,11 +25,11 @@ export interface ResolvedSettings {
 export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettings {
   const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS, bandwidth, features = 96, seed = 1 } =
     settings;
-  demand(views.length > 0 && views.every((view) => VIEWS.includes(view)), "views", "level, vibration or both", views);
+  demand(views.length > 0 && views.every((view) => VIEWS.includes(view)), "views", `some of ${VIEWS.join(", ")}`, views);
   if (bandwidth !== undefined) checkAbove("bandwidth", bandwidth, 0);
   const leastOf = (view: ViewName): number =>
     typeof settings.minChange === "number" ? settings.minChange : settings.minChange?.[view] ?? MIN_CHANGE[view];
-  const minChange = { level: leastOf("level"), vibration: leastOf("vibration") };
+  const minChange = Object.fromEntries(VIEWS.map((view) => [view, leastOf(view)])) as Record<ViewName, number>;
   for (const view of VIEWS) {
     checkOptions({ dimension: 1, features, seed, alpha, threshold, minChange: minChange[view] });
   }
@@ -49,17 +49,19 @@ export function testOptions(
   settings: ResolvedSettings,
   view: ViewName,
   samplesPerObservation: number,
+  testsInView: number = 1,
 ): Omit<SplitTesterOptions, "dimension" | "levels"> {
   const { threshold, features, seed, views } = settings;
+  const shares = views.length * testsInView;
   return {
     features,
     seed,
-    alpha: settings.alpha / views.length,
+    alpha: settings.alpha / shares,
     minChange: settings.minChange[view],
     threshold: "averageRunLength" in threshold
       ? {
         ...threshold,
-        averageRunLength: Math.max(1, threshold.averageRunLength * views.length / samplesPerObservation),
+        averageRunLength: Math.max(1, threshold.averageRunLength * shares / samplesPerObservation),
       }
       : threshold,
   };

@@ -1,26 +1,44 @@
 import type { Sides } from "./past_levels.ts";
-import type { FieldLevels, ViewName } from "./types.ts";
+import type { FieldLevels, Pitch } from "./types.ts";
+import type { Sighting } from "./view.ts";
 
 /** Below this, about 0.15 standard deviations or 1 dB, neither the mean nor the RMS is what changed. */
 const LEAST_TELLING_DISTANCE = 0.003;
 
-/** Names the field that changed most, and says how in one line. */
-export function summarise(view: ViewName, fields: readonly string[], sides: Sides): { field: string; summary: string } {
-  const distances = fields.map((_, at) => distanceBetween(sides.before[at], sides.after[at]));
+/** How far a field's two sides are apart, in its mean and in its RMS. */
+export interface Distance {
+  level: number;
+  vibration: number;
+}
+
+/** Each field's, as the view that saw the change counts it. */
+export function distancesOf({ view }: Sighting, sides: Sides): Distance[] {
+  const distances = sides.before.map((before, at) => distanceBetween(before, sides.after[at]));
   // The level view sees changes of both kinds, but the vibration view is blind to the mean.
-  if (view === "vibration") distances.forEach((distance) => distance.level = 0);
-  const totals = distances.map(({ level, vibration }) => level + vibration);
-  const at = totals.indexOf(Math.max(...totals));
-  const field = fields[at];
-  if (totals[at] < LEAST_TELLING_DISTANCE) {
-    return { field, summary: `${view === "level" ? "Readings" : "Vibration"} changed in pattern, but hardly in size` };
+  return view === "vibration" || sides.ofVibration ? distances.map(({ vibration }) => ({ level: 0, vibration })) : distances;
+}
+
+/** The index of the field that changed most. */
+export function changedMost(sighting: Sighting, sides: Sides): number {
+  const totals = distancesOf(sighting, sides).map(({ level, vibration }) => level + vibration);
+  const named = sides.ofVibration ? undefined : sighting.step ?? sighting.pitch;
+  return named?.field ?? totals.indexOf(Math.max(...totals));
+}
+
+/** Says in one line how that field, which is named `field`, changed. */
+export function summarise(sighting: Sighting, sides: Sides, field: string, pitch: Pitch | undefined): string {
+  if (pitch) return describePitch(field, pitch);
+  const at = changedMost(sighting, sides);
+  const { level, vibration } = distancesOf(sighting, sides)[at];
+  if (level + vibration < LEAST_TELLING_DISTANCE) {
+    return `${sighting.view === "vibration" ? "Vibration" : "Readings"} changed in pattern, but hardly in size`;
   }
-  const describe = distances[at].level > distances[at].vibration ? describeLevel : describeVibration;
-  return { field, summary: describe(field, sides.before[at], sides.after[at]) };
+  const describe = sighting.step && !sides.ofVibration || level > vibration ? describeLevel : describeVibration;
+  return describe(field, sides.before[at], sides.after[at]);
 }
 
 /** The two terms of the Bhattacharyya distance between normal distributions, which has no unit. */
-function distanceBetween(before: FieldLevels, after: FieldLevels): { level: number; vibration: number } {
+export function distanceBetween(before: FieldLevels, after: FieldLevels): Distance {
   const shift = Math.abs(after.mean - before.mean);
   const scale = Math.max(before.rms, after.rms, shift);
   if (scale === 0) return { level: 0, vibration: 0 };
@@ -49,4 +67,10 @@ function describeVibration(field: string, before: FieldLevels, after: FieldLevel
   if (before.rms === 0) return `Vibration rose from nothing on ${field}, to an RMS of ${show(after.rms)}`;
   const decibels = 20 * (Math.log10(after.rms) - Math.log10(before.rms));
   return `Vibration ${decibels > 0 ? "rose" : "fell"} ${Math.abs(decibels).toFixed(1)} dB on ${field}`;
+}
+
+function describePitch(field: string, { before, after, unit }: Pitch): string {
+  const [from, to] = [before, after].map((frequency) => Number(frequency.toPrecision(2)));
+  if (from === to) return `The spectrum changed on ${field}, at about ${to} ${unit}`;
+  return `Pitch ${to > from ? "rose" : "fell"} on ${field}, from about ${from} to ${to} ${unit}`;
 }

@@ -1,7 +1,7 @@
 import type { ThresholdRule } from "../detector/threshold.ts";
 
-/** A way to look at a sensor: its readings, or their amplitude. */
-export type ViewName = "level" | "vibration";
+/** A way to look at a sensor: its readings, their amplitude, a large step in them, or their pitch. */
+export type ViewName = "level" | "vibration" | "step" | "spectrum";
 
 /** How a channel detects changes. These are the config's `detector` keys, and each has a default. */
 export interface DetectorSettings {
@@ -11,7 +11,7 @@ export interface DetectorSettings {
   threshold?: ThresholdRule;
   /** The views to watch. */
   views?: readonly ViewName[];
-  /** The least MMD worth an alarm, for both views or for each. */
+  /** The least MMD worth an alarm, for all views or for each. */
   minChange?: number | Partial<Record<ViewName, number>>;
   /** The level view's kernel width in the sensor's units. Without it, a warm-up finds one for each field. */
   bandwidth?: number;
@@ -31,6 +31,8 @@ export interface ChannelOptions {
   detector?: DetectorSettings;
   /** Healthy samples, row after row, that stand as the baseline until the first alarm. */
   reference?: Float64Array;
+  /** Samples a second, or a way to ask for it, so that an alarm can give a pitch in Hz. Default: from their times. */
+  rateHz?: number | (() => number | undefined);
 }
 
 /** One field over a stretch of samples. */
@@ -65,10 +67,22 @@ export interface ChangeAlarm {
   statistic: number;
   /** The threshold that it passed. */
   threshold: number;
-  /** The size of the change, from 0 (none) to about 1.4 (nothing in common). */
+  /** The size of the change, from 0 (none) to about 1.4 (nothing in common), or to 2 in the step view. */
   mmd: number;
   /** Each field before and after the change. */
   fields: Record<string, { before: FieldLevels; after: FieldLevels }>;
+  /** From the spectrum view: the frequency that lost most in `field`, and the one that gained most. */
+  pitch?: Pitch;
+}
+
+/** A change of pitch. */
+export interface Pitch {
+  /** The frequency that lost most. */
+  before: number;
+  /** The frequency that gained most. */
+  after: number;
+  /** Hz, where the sample rate is known. */
+  unit: "Hz" | "cycles a sample";
 }
 
 /** A change that passed the threshold but not `minChange`, so raised no alarm. */

@@ -3,6 +3,7 @@ import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { MAX_LEVELS, SplitTester } from "../detector/split_tester.ts";
 import type { Change } from "../detector/types.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
+import type { TestedView } from "./view.ts";
 import type { FieldScale } from "./warm_up.ts";
 
 const HAND = 4;
@@ -16,7 +17,7 @@ const MOST_HANDS = 11;
  * observations, and a hand spans enough time to see slow vibration as well as fast. The number of hands changes from
  * round to round, so that no steady tone can beat against the rounds and seem to swell.
  */
-export class VibrationView {
+export class VibrationView implements TestedView {
   readonly name = "vibration";
   readonly samplesPerObservation = HAND;
   readonly test: SplitTester;
@@ -38,7 +39,6 @@ export class VibrationView {
     this.#fitBandwidthTo(dimension);
   }
 
-  /** Samples that it has taken and not yet observed. */
   get waiting(): number {
     return this.#taken + this.#unobserved;
   }

@@ -1,35 +1,31 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
-import type { Change } from "../detector/types.ts";
 import { LevelView } from "./level_view.ts";
 import type { ResolvedSettings } from "./settings.ts";
+import { SpectrumView } from "./spectrum_view.ts";
+import { StepView } from "./step_view.ts";
 import type { SmallChange, ViewName, ViewReading } from "./types.ts";
 import { VibrationView } from "./vibration_view.ts";
+import { readingOf, type Sighting, sightingOf, type Stored, type TestedView } from "./view.ts";
 import { WARM_UP_SAMPLES, WarmUp } from "./warm_up.ts";
-
-type View = LevelView | VibrationView;
-
-/** A change, and the view that saw it. */
-export interface Sighting {
-  view: ViewName;
-  change: Change;
-  /** How many samples ago it is estimated to have begun. */
-  age: number;
-}
 
 /** A channel's views, and the warm-up that sets their scales. It takes samples that are already checked. */
 export class Views {
   readonly #level: LevelView | undefined;
   readonly #vibration: VibrationView | undefined;
-  readonly #all: View[];
+  readonly #step: StepView | undefined;
+  readonly #spectrum: SpectrumView | undefined;
+  readonly #tested: TestedView[];
   readonly #warmUp: WarmUp | undefined;
   #learning: boolean;
-  /** The vibration view sits out only the first warm-up: its scale does not go stale. */
+  /** The vibration and spectrum views sit out only the first warm-up: their scales do not go stale. */
   #learntOnce: boolean;
 
   constructor(dimension: number, settings: ResolvedSettings) {
     if (settings.views.includes("level")) this.#level = new LevelView(dimension, settings);
     if (settings.views.includes("vibration")) this.#vibration = new VibrationView(dimension, settings);
-    this.#all = [this.#level, this.#vibration].filter((view) => view !== undefined);
+    if (settings.views.includes("step")) this.#step = new StepView(dimension, settings);
+    if (settings.views.includes("spectrum")) this.#spectrum = new SpectrumView(dimension, settings);
+    this.#tested = [this.#level, this.#vibration, this.#spectrum].filter((view) => view !== undefined);
     if (settings.bandwidth === undefined) this.#warmUp = new WarmUp(dimension);
     this.#learning = this.#warmUp !== undefined;
     this.#learntOnce = !this.#learning;
@@ -40,21 +36,37 @@ export class Views {
     return this.#learning ? this.#warmUp!.count / WARM_UP_SAMPLES : 1;
   }
 
+  /** The views with enough of a baseline to find a change that began now. */
+  get watching(): ViewName[] {
+    const names = this.#tested.filter(({ test }) => test.hasBaseline).map(({ name }) => name);
+    return this.#step?.isWatching ? [...names, "step"] : names;
+  }
+
+  /** The views that a snapshot may hold or lack, whatever the settings. They follow all that version 1 has. */
+  get optional(): (Stored | undefined)[] {
+    return [this.#step, this.#spectrum];
+  }
+
   /** Takes healthy samples, before any `observe`. */
   addReference(rows: Float64Array, dimension: number): void {
     let start = 0;
     for (; this.#learning && start < rows.length; start += dimension) this.#learn(rows, start);
     for (let at = start; at < rows.length; at += dimension) this.#level?.test.addReference(rows, at);
     this.#vibration?.addReference(rows.subarray(start));
+    this.#spectrum?.addReference(rows.subarray(start));
+    this.#step?.addReference(rows);
   }
 
   /** Takes one sample. After a sighting, the caller must `restart` or raise a fixed threshold. */
-  observe(values: Float64Array): Sighting | undefined {
+  observe(values: Float64Array, time: number): Sighting | undefined {
+    const step = this.#step?.observe(values, time);
+    if (step) return step;
     const level = this.#level;
     const vibration = this.#vibration;
-    if (vibration && this.#learntOnce) {
-      const change = vibration.observe(values);
-      if (change) return sightingOf(vibration, change);
+    if (this.#learntOnce) {
+      const change = vibration?.observe(values);
+      const sighting = change ? sightingOf(vibration!, change) : this.#spectrum?.observe(values);
+      if (sighting) return sighting;
     }
     if (this.#learning) {
       this.#learn(values, 0);
@@ -65,33 +77,26 @@ export class Views {
     return undefined;
   }
 
-  /** Forgets the baseline in every view, so that one change gives one alarm. */
-  restart(): void {
+  /** Forgets what came before a sighting in every view, so that one change is seen once. */
+  restart({ age }: Sighting): void {
     this.#level?.test.restart();
     this.#vibration?.restart();
+    this.#spectrum?.restart();
+    this.#step?.restart(age);
     if (!this.#warmUp) return;
     this.#warmUp.count = 0;
     this.#learning = true;
   }
 
   readings(): ViewReading[] {
-    return this.#all.map(({ name, test }) => {
-      const reading: ViewReading = { view: name, statistic: 0, threshold: test.leastThreshold, nearness: 0 };
-      for (const { statistic, threshold, mmd } of test.splits()) {
-        if (statistic / threshold > reading.statistic / reading.threshold || reading.statistic === 0) {
-          Object.assign(reading, { statistic, threshold });
-        }
-        const nearness = Math.min(statistic / threshold, test.minChange > 0 ? mmd / test.minChange : Infinity);
-        reading.nearness = Math.max(reading.nearness, nearness);
-      }
-      return reading;
-    });
+    const readings = this.#tested.map(readingOf);
+    return this.#step ? [...readings, this.#step.reading()] : readings;
   }
 
   /** The small change that came nearest to `minChange`, for a channel that has taken `samples`. */
   smallChange(samples: number): SmallChange | undefined {
     let nearest: SmallChange | undefined;
-    for (const { name, samplesPerObservation, waiting, test } of this.#all) {
+    for (const { name, samplesPerObservation, waiting, test } of this.#tested) {
       const { smallChange: seen, minChange } = test;
       if (!seen || nearest && nearest.mmd / nearest.minChange > seen.mmd / minChange) continue;
       const sample = samples - waiting - (test.index - seen.sample) * samplesPerObservation;
@@ -102,30 +107,24 @@ export class Views {
 
   save(state: StateWriter): void {
     state.write(Number(this.#learning), Number(this.#learntOnce));
-    this.#warmUp?.save(state);
-    for (const view of this.#all) view.save(state);
+    for (const part of [this.#warmUp, this.#level, this.#vibration]) part?.save(state);
   }
 
   restore(state: StateReader): void {
     this.#learning = state.count(this.#warmUp ? 1 : 0) === 1;
     this.#learntOnce = state.count(1) === 1;
-    this.#warmUp?.restore(state);
-    for (const view of this.#all) view.restore(state);
+    for (const part of [this.#warmUp, this.#level, this.#vibration]) part?.restore(state);
   }
 
   free(): void {
-    for (const view of this.#all) view.test.free();
+    for (const view of this.#tested) view.test.free();
   }
 
   #learn(values: Float64Array, offset: number): void {
     const scales = this.#warmUp!.add(values, offset);
     if (!scales) return;
-    for (const view of this.#all) view.learn(scales);
+    for (const view of [this.#level, this.#vibration, this.#spectrum]) view?.learn(scales);
     this.#learning = false;
     this.#learntOnce = true;
   }
-}
-
-function sightingOf(view: View, change: Change): Sighting {
-  return { view: view.name, change, age: view.test.ageOf(change) * view.samplesPerObservation + view.waiting };
 }

@@ -1,9 +1,8 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
+import { trimmedLevels } from "./trimmed.ts";
 
 /** Samples that set a channel's scales. They stay out of the test, whose proof needs a kernel chosen beforehand. */
 export const WARM_UP_SAMPLES = 100;
-/** Readings at each end that are pulled in, so that a few spikes do not set the scale. */
-const OUTLYING = 2;
 /** The end of the warm-up, by when a sensor has settled. */
 const SETTLED_SAMPLES = 40;
 /** A spread this many times that of the middle half, or of the end, comes from a start-up glitch or from handling. */
@@ -66,18 +65,11 @@ function scaleOf(readings: Float64Array): FieldScale {
     const tiny = Math.max(Math.abs(sorted[0]), 1e-3) * Math.PI * 1e-10;
     return { spread: tiny, resolution: tiny, constant: true };
   }
-  const whole = deviationOf(sorted);
+  const whole = trimmedLevels(sorted).rms;
   // The quartiles of normal noise lie 1.35 standard deviations apart.
   const middle = (sorted[0.75 * sorted.length] - sorted[0.25 * sorted.length]) / 1.35;
-  const calmest = Math.min(middle || whole, deviationOf(readings.slice(-SETTLED_SAMPLES).sort()) || whole);
+  const calmest = Math.min(middle || whole, trimmedLevels(readings.slice(-SETTLED_SAMPLES).sort()).rms || whole);
   const deviation = whole > DISTURBED * calmest ? calmest : whole;
   // A coarse sensor's noise hides inside one step, and a wandering bias alone moves it between two readings.
   return { spread: Math.max(deviation, resolution / 2), resolution, constant: false };
-}
-
-function deviationOf(sorted: Float64Array): number {
-  const [least, most] = [sorted[OUTLYING], sorted[sorted.length - 1 - OUTLYING]];
-  const kept = sorted.map((value) => Math.min(Math.max(value, least), most) - least);
-  const mean = kept.reduce((sum, value) => sum + value) / kept.length;
-  return Math.hypot(...kept.map((value) => value - mean)) / Math.sqrt(kept.length - 1);
 }

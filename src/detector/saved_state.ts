@@ -7,6 +7,14 @@ export class StateWriter {
     for (const part of parts) this.#parts.push(typeof part === "number" ? [part] : part);
   }
 
+  /** Writes a part with its length first, so that a reader can pass over it. */
+  section(write: (state: StateWriter) => void): void {
+    const part = new StateWriter();
+    write(part);
+    const values = part.finish();
+    this.write(values.length, values);
+  }
+
   finish(): Float64Array {
     const state = new Float64Array(this.#parts.reduce((length, part) => length + part.length, 0));
     let at = 0;
@@ -38,14 +46,30 @@ export class StateReader {
     return value;
   }
 
-  fill(target: Float64Array): void {
+  fill(target: Float64Array | Float32Array): void {
     target.set(this.#take(target.length));
+  }
+
+  /** A format's version, from 1 to `newest`. */
+  version(newest: number): number {
+    const found = this.number();
+    if (!(Number.isInteger(found) && found >= 1 && found <= newest)) refuse(`its version is ${found}, not 1 to ${newest}`);
+    return found;
   }
 
   /** Refuses a state whose next number is another. */
   expect(name: string, expected: number): void {
     const found = this.number();
     if (found !== expected) refuse(`its ${name} is ${found}, not ${expected}`);
+  }
+
+  /** Reads a section. It is passed over if there is nothing to `read` it, and not read if it is empty. */
+  section(read: ((state: StateReader) => void) | undefined): void {
+    const values = this.#take(this.count());
+    if (!read || values.length === 0) return;
+    const part = new StateReader(values);
+    read(part);
+    part.finish();
   }
 
   finish(): void {

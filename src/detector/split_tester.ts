@@ -63,6 +63,13 @@ export class SplitTester {
     return this.#threshold.of(Infinity);
   }
 
+  /** Whether it holds enough observations that a change with an MMD of 1 could pass the threshold. */
+  get hasBaseline(): boolean {
+    const baseline = this.#splits.count + this.#splits.reference;
+    this.#refreshThreshold();
+    return Math.sqrt(baseline) > this.#threshold.of(baseline);
+  }
+
   /** Forgets every observation. */
   restart(): void {
     this.#splits.clear();
