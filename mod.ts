@@ -8,6 +8,7 @@
 
 export { ChangeDetector } from "./src/detector/change_detector.ts";
 export { type Distribution, normalDistribution } from "./src/detector/distribution.ts";
+export type { Kernel } from "./src/detector/kernels.ts";
 export type { ThresholdRule } from "./src/detector/threshold.ts";
 export type { Change, ChangeDetectorOptions } from "./src/detector/types.ts";
 

@@ -23,15 +23,15 @@ export class ChangeDetector implements Disposable {
 
   /** Allocates all the memory that the detector will use. Throws `RangeError` for a bad option. */
   constructor(options: ChangeDetectorOptions) {
-    const { dimension, bandwidth, features = 256, alpha = 0.01, seed = 1, minChange = 0 } = options;
+    const { dimension, bandwidth, kernel, features = 256, alpha = 0.01, seed = 1, minChange = 0 } = options;
     const { threshold = { rule: "theorem2" }, reference = new Float64Array(), distribution } = options;
-    const settings = { dimension, features, alpha, seed, minChange, threshold, distribution, levels: MAX_LEVELS };
+    const settings = { dimension, kernel, features, alpha, seed, minChange, threshold, distribution };
     checkOptions(settings);
     checkAbove("bandwidth", bandwidth, 0);
     checkRows(reference, dimension);
     demand(!distribution || reference.length === 0, "reference", "absent when a distribution is given", "both");
     this.#sample = new Float64Array(dimension);
-    this.#test = new SplitTester(settings);
+    this.#test = new SplitTester({ ...settings, levels: MAX_LEVELS });
     this.#test.map.setBandwidth(bandwidth);
     for (let at = 0; at < reference.length; at += dimension) this.#test.addReference(reference, at);
   }

@@ -2,8 +2,9 @@ import type { Distribution } from "./distribution.ts";
 import { drawFrequencies, type FrequencyOptions, frequencyTable, PERIOD } from "./frequencies.ts";
 import { allocate, type Block, heap } from "./kernel/heap.ts";
 import { addFeatures } from "./kernel/kernel.wasm";
+import { KERNELS } from "./kernels.ts";
 import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
-import type { StateReader, StateWriter } from "./saved_state.ts";
+import { refuse, type StateReader, type StateWriter } from "./saved_state.ts";
 
 // Farther out, a double cannot tell one bandwidth from the next. The odd third keeps it from wrapping onto zero.
 const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);
@@ -12,9 +13,9 @@ const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);
 const POINT = allocate(4 * (MAX_DIMENSION + 16 + MAX_FEATURES));
 
 /**
- * Random Fourier features of the Gaussian kernel, left unnormalised: each vector has length √features.
+ * Random Fourier features of a kernel, left unnormalised: each vector has length √features.
  *
- * The kernel works in float32, so a sample is first scaled, centred and wrapped in float64. Wrapping changes no feature,
+ * They are made in float32, so a sample is first scaled, centred and wrapped in float64. Wrapping changes no feature,
  * and unlike clamping it leaves the map sharp around any value, even when the centre was a wild reading.
  */
 export class FeatureMap {
@@ -22,13 +23,13 @@ export class FeatureMap {
   readonly groups: number;
   /** Doubles in a sum of features. */
   readonly length: number;
-  readonly options: FrequencyOptions;
+  readonly options: Required<FrequencyOptions>;
   readonly #table: Block;
   readonly #scale: Float64Array;
   readonly #centre: Float64Array;
 
-  constructor({ dimension, features, seed }: FrequencyOptions) {
-    this.options = { dimension, features, seed };
+  constructor({ dimension, features, seed, kernel = "gaussian" }: FrequencyOptions) {
+    this.options = { dimension, features, seed, kernel };
     this.groups = Math.ceil(features / 4);
     this.length = 8 * this.groups;
     this.#table = frequencyTable(this.options);
@@ -80,11 +81,15 @@ export class FeatureMap {
   }
 
   save(state: StateWriter): void {
-    const { dimension, features, seed } = this.options;
+    const { dimension, features, seed, kernel } = this.options;
+    // Released states are Gaussian and name no kernel. Any other leads with a negative number, which no dimension is.
+    if (kernel !== "gaussian") state.write(-KERNELS.indexOf(kernel));
     state.write(dimension, features, seed, this.#scale, this.#centre);
   }
 
   restore(state: StateReader): void {
+    const kernel = state.peek() < 0 ? KERNELS[-state.number()] ?? "unknown" : "gaussian";
+    if (kernel !== this.options.kernel) refuse(`its kernel is ${kernel}, not ${this.options.kernel}`);
     state.expect("dimension", this.options.dimension);
     state.expect("number of features", this.options.features);
     state.expect("seed", this.options.seed);

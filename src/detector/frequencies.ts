@@ -1,5 +1,7 @@
 import { Block, heap } from "./kernel/heap.ts";
+import type { Kernel } from "./kernels.ts";
 import { Random } from "./random.ts";
+import { studentLengths } from "./student_lengths.ts";
 
 /** Frequencies are multiples of 1/PERIOD turns a bandwidth, so the features repeat exactly every PERIOD bandwidths. */
 export const PERIOD = 65_536;
@@ -9,21 +11,40 @@ export interface FrequencyOptions {
   dimension: number;
   features: number;
   seed: number;
+  /** Default "gaussian". */
+  kernel?: Kernel;
 }
 
 /** Frequencies that are set at right angles to each other, at most. More would cost start-up time and gain little. */
 const ORTHOGONAL_SET = 16;
 
+/** The other kernels' spectra are Student's t, with these degrees of freedom. */
+const FREEDOM: Record<Exclude<Kernel, "gaussian">, number> = { laplace: 1, matern32: 3 };
+
 /**
- * Draws from the spectrum of the Gaussian kernel of width 1, in turns: one array of `dimension` for each feature. They
- * are spread more evenly than independent draws, so that sensitivity depends far less on the seed.
+ * Turns a bandwidth, at most, as an RMS over the axes. Student's tail has no end, but float32 keeps a phase's fraction
+ * only while the phase is small, and every multiple of 1/PERIOD only up to 256. This slows 0.4% of the Laplace kernel's
+ * frequencies, which shape its tip within about a hundredth of a bandwidth.
  */
-export function drawFrequencies({ dimension, features, seed }: FrequencyOptions): Float64Array[] {
-  const draws = latinHypercube(features, dimension, new Random(seed));
+const FASTEST = 32;
+
+/**
+ * Draws from the spectrum of the kernel of width 1, in turns: one array of `dimension` for each feature. They are spread
+ * more evenly than independent draws, so that sensitivity depends far less on the seed.
+ */
+export function drawFrequencies({ dimension, features, seed, kernel = "gaussian" }: FrequencyOptions): Float64Array[] {
+  const random = new Random(seed);
+  const draws = latinHypercube(features, dimension, random);
   // Sorted by length, each set of right angles is nearly a sphere, and favours no direction.
   draws.sort((first, second) => dot(first, first) - dot(second, second));
   const setSize = Math.min(dimension, ORTHOGONAL_SET);
   draws.forEach((draw, at) => turnAwayFrom(draws.slice(at - at % setSize, at), draw));
+  if (kernel !== "gaussian") {
+    // A radial kernel's spectrum favours no direction either, so only the lengths differ.
+    const lengths = studentLengths(features, dimension, FREEDOM[kernel], random);
+    const longest = 2 * Math.PI * FASTEST * Math.sqrt(dimension);
+    draws.forEach((draw, at) => setLength(draw, Math.min(lengths[at], longest)));
+  }
   return draws.map((draw) => draw.map((radians) => Math.round(radians / (2 * Math.PI) * PERIOD) / PERIOD));
 }
 
@@ -51,6 +72,11 @@ function turnAwayFrom(others: Float64Array[], vector: Float64Array): void {
   for (let axis = 0; axis < vector.length; axis++) vector[axis] *= stretch;
 }
 
+function setLength(vector: Float64Array, length: number): void {
+  const stretch = length / Math.sqrt(dot(vector, vector));
+  for (let axis = 0; axis < vector.length; axis++) vector[axis] *= stretch;
+}
+
 function dot(first: Float64Array, second: Float64Array): number {
   let sum = 0;
   for (let axis = 0; axis < first.length; axis++) sum += first[axis] * second[axis];
@@ -70,8 +96,8 @@ const collector = new FinalizationRegistry<string>((key) => {
 });
 
 /** The frequencies as the kernel reads them, axis after axis. Like detectors share one table. */
-export function frequencyTable(options: FrequencyOptions): Block {
-  const key = `${options.dimension} ${options.features} ${options.seed}`;
+export function frequencyTable(options: Required<FrequencyOptions>): Block {
+  const key = `${options.dimension} ${options.features} ${options.seed} ${options.kernel}`;
   let table = tables.get(key)?.deref();
   if (table) return table;
 

@@ -31,6 +31,13 @@ export class StateReader {
     return this.#take(1)[0];
   }
 
+  /** The next number, which stays to be read. */
+  peek(): number {
+    const value = this.number();
+    this.#at--;
+    return value;
+  }
+
   /** A whole number from 0 to `most`. */
   count(most: number = Number.MAX_SAFE_INTEGER): number {
     const value = this.number();
@@ -58,6 +65,6 @@ export class StateReader {
   }
 }
 
-function refuse(reason: string): never {
+export function refuse(reason: string): never {
   throw new RangeError(`Cannot restore the state: ${reason}`);
 }

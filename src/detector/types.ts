@@ -1,12 +1,15 @@
 import type { Distribution } from "./distribution.ts";
+import type { Kernel } from "./kernels.ts";
 import type { ThresholdRule } from "./threshold.ts";
 
 /** What a `ChangeDetector` is made from. */
 export interface ChangeDetectorOptions {
   /** Values in a sample, up to 4,096. */
   dimension: number;
-  /** σ in the kernel exp(−‖x−y‖²/2σ²), in the samples' units. About the usual distance between two samples. */
+  /** The kernel's σ, in the samples' units. About the usual distance between two samples. */
   bandwidth: number;
+  /** Default `"gaussian"`, which is exp(−‖x−y‖²/2σ²). The thresholds are the same for all. */
+  kernel?: Kernel;
   /** Number of random frequencies, up to 4,096. Default 256. */
   features?: number;
   /** Probability of ever raising a false alarm on independent samples. Default 0.01. */

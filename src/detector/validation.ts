@@ -1,3 +1,4 @@
+import { KERNELS } from "./kernels.ts";
 import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
 import type { SplitTesterOptions } from "./split_tester.ts";
 import type { ThresholdRule } from "./threshold.ts";
@@ -35,12 +36,13 @@ function checkRule(threshold: ThresholdRule): void {
 }
 
 export function checkOptions(options: Omit<SplitTesterOptions, "levels">): void {
-  const { dimension, features, seed, alpha, minChange, threshold } = options;
+  const { dimension, features, seed, alpha, minChange, threshold, kernel = "gaussian" } = options;
   checkWhole("dimension", dimension, 1, MAX_DIMENSION);
   checkWhole("features", features, 1, MAX_FEATURES);
   checkWhole("seed", seed, 0, 2 ** 32 - 1);
   demand(Number.isFinite(alpha) && alpha > 0 && alpha < 1, "alpha", "between 0 and 1", alpha);
   demand(Number.isFinite(minChange) && minChange >= 0, "minChange", "0 or more", minChange);
+  demand(KERNELS.includes(kernel), "kernel", `one of ${KERNELS.join(", ")}`, kernel);
   checkRule(threshold);
 }
 

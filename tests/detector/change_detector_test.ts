@@ -140,6 +140,8 @@ Deno.test("a bad option is refused by name", () => {
     { alpha: 1 },
     { seed: -1 },
     { minChange: -1 },
+    { kernel: "cauchy" },
+    { kernel: null },
     { threshold: { rule: "theorem1" } },
     { threshold: { rule: "fixed", value: 0 } },
     { threshold: { rule: "guess" } },
