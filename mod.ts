@@ -18,6 +18,7 @@ export type {
   ChannelOptions,
   DetectorSettings,
   FieldLevels,
+  Pitch,
   SmallChange,
   ViewName,
   ViewReading,

@@ -82,6 +82,16 @@ export function simulateFalseAlarms(): void {
       rules.map(({ rule }, at) => `${rule} ${alarmed[at]}`).join(", "),
     );
   }
+  for (const [name, draw] of Object.entries(DISTRIBUTIONS)) {
+    // Without minChange, nothing but the threshold stands between the four views and an alarm.
+    const alarmed = Array.from({ length: runs }, (_, seed) => {
+      const random = new Random(seed);
+      using channel = new Channel({ name, fields: ["x", "y"], detector: { minChange: 0, features: 32, seed } });
+      for (let left = length; left > 0; left--) if (channel.update([draw(random), draw(random)])) return true;
+      return false;
+    });
+    figure(`Of ${runs} ${name} channels with four views, those that alarm`, String(alarmed.filter(Boolean).length));
+  }
   const counts = [0.9, 0.95, 0.98, 0.99].map((phi) => `phi ${phi}: ${countAlarms(autoregression(phi, 1), 1e6)}`);
   figure("Default alarms in 10^6 samples of AR(1) noise", counts.join(", "));
 }

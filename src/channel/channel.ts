@@ -58,9 +58,9 @@ export class Channel implements Disposable {
     const rows = reference.map((value) => Math.max(-LARGEST, Math.min(value, LARGEST)));
     this.#views.addReference(rows, fields.length);
     for (let at = 0; at < rows.length; at += fields.length) {
-this.#pastLevels.add(rows, at, NaN);
-this.#digits.add(rows, at);
-}
+      this.#pastLevels.add(rows, at, NaN);
+      this.#digits.add(rows, at);
+    }
   }
 
   /** Makes a channel that carries on from a `snapshot`. Give it the options of the one that took the snapshot. */
@@ -145,7 +145,9 @@ this.#digits.add(rows, at);
   #newsIn(sighting: Sighting, time: number): Sides | undefined {
     const sides = sighting.step?.sides ?? this.#pastLevels.sides(sighting.age, time);
     if (this.#minChange[sighting.view] === 0) return sides;
-    const news = this.#digits.explain(sighting, sides) ? undefined : this.#transition.admit(sighting, sides, this.#samples);
+    const news = this.#digits.explain(sighting, sides)
+      ? undefined
+      : this.#transition.admit(sighting, sides, this.#samples);
     if (news) this.#digits.noteAlarm();
     return news;
   }

@@ -53,8 +53,14 @@ export class LastDigits implements Stored {
 
   /** Whether a field stayed within a digit of one reading on both sides of a change. */
   #onlyFlickers(field: number, sides: Sides): boolean {
-    const [before, after, digit, moves] = [sides.before[field], sides.after[field], this.#digit[field], this.#moves[field]];
-    const isDigit = moves - this.#movesAtAlarm[field] >= FEWEST_MOVES || moves > 1 && digit < FINE * Math.abs(after.mean);
+    const [before, after, digit, moves] = [
+      sides.before[field],
+      sides.after[field],
+      this.#digit[field],
+      this.#moves[field],
+    ];
+    const isDigit = moves - this.#movesAtAlarm[field] >= FEWEST_MOVES ||
+      moves > 1 && digit < FINE * Math.abs(after.mean);
     return isDigit && Math.max(before.rms, after.rms) <= MOST_RMS * digit &&
       Math.abs(after.mean - before.mean) <= MOST_SHIFT * digit;
   }

@@ -95,7 +95,9 @@ export class PastLevels {
       newer += count;
       newerTime = stretches[at + TIME];
     }
-    const [earlier, later] = [before, after].map((side) => side.map((stretch) => ({ count: stretch[COUNT], fields: levelsOf([stretch]) })));
+    const [earlier, later] = [before, after].map((side) =>
+      side.map((stretch) => ({ count: stretch[COUNT], fields: levelsOf([stretch]) }))
+    );
     // A device's clock may go backwards, but a change cannot follow its own alarm.
     return { before: levelsOf(before), after: levelsOf(after), time: Math.min(time, now), earlier, later };
   }

@@ -65,7 +65,9 @@ export class PastSpectra {
       const [before, after] = [this.#mean(earlier, field), this.#mean(later, field)];
       return { field, before, after, distance: distanceBetween(before, after) };
     });
-    const { field, before, after, distance } = shifts.reduce((most, next) => next.distance > most.distance ? next : most);
+    const { field, before, after, distance } = shifts.reduce((most, next) =>
+      next.distance > most.distance ? next : most
+    );
     const moved = distanceBetween(this.#mean(earlier.slice(0, 1), field), this.#mean(earlier.slice(-1), field));
     const frequency = (bin: number): number => (bin + 1) / (2 * this.#bins);
     const [from, to] = [frequency(excessOf(before, after)), frequency(excessOf(after, before))];

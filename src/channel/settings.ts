@@ -1,3 +1,4 @@
+import type { Kernel } from "../detector/kernels.ts";
 import type { SplitTesterOptions } from "../detector/split_tester.ts";
 import type { ThresholdRule } from "../detector/threshold.ts";
 import { checkAbove, checkOptions, demand } from "../detector/validation.ts";
@@ -17,21 +18,27 @@ export interface ResolvedSettings {
   views: ViewName[];
   minChange: Record<ViewName, number>;
   bandwidth: number | undefined;
+  kernel: Kernel;
   features: number;
   seed: number;
 }
 
 /** Fills in the defaults. Throws `RangeError` for a bad setting. */
 export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettings {
-  const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS, bandwidth, features = 96, seed = 1 } =
-    settings;
-  demand(views.length > 0 && views.every((view) => VIEWS.includes(view)), "views", `some of ${VIEWS.join(", ")}`, views);
+  const { alpha = 0.01, threshold = { rule: "theorem2" }, views = VIEWS } = settings;
+  const { bandwidth, kernel = "gaussian", features = 96, seed = 1 } = settings;
+  demand(
+    views.length > 0 && views.every((view) => VIEWS.includes(view)),
+    "views",
+    `some of ${VIEWS.join(", ")}`,
+    views,
+  );
   if (bandwidth !== undefined) checkAbove("bandwidth", bandwidth, 0);
   const leastOf = (view: ViewName): number =>
     typeof settings.minChange === "number" ? settings.minChange : settings.minChange?.[view] ?? MIN_CHANGE[view];
   const minChange = Object.fromEntries(VIEWS.map((view) => [view, leastOf(view)])) as Record<ViewName, number>;
   for (const view of VIEWS) {
-    checkOptions({ dimension: 1, features, seed, alpha, threshold, minChange: minChange[view] });
+    checkOptions({ dimension: 1, kernel, features, seed, alpha, threshold, minChange: minChange[view] });
   }
   return {
     alpha,
@@ -39,6 +46,7 @@ export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettin
     views: VIEWS.filter((view) => views.includes(view)),
     minChange,
     bandwidth,
+    kernel,
     features,
     seed,
   };
@@ -51,9 +59,10 @@ export function testOptions(
   samplesPerObservation: number,
   testsInView: number = 1,
 ): Omit<SplitTesterOptions, "dimension" | "levels"> {
-  const { threshold, features, seed, views } = settings;
+  const { threshold, kernel, features, seed, views } = settings;
   const shares = views.length * testsInView;
   return {
+    kernel,
     features,
     seed,
     alpha: settings.alpha / shares,

@@ -15,7 +15,9 @@ export interface Distance {
 export function distancesOf({ view }: Sighting, sides: Sides): Distance[] {
   const distances = sides.before.map((before, at) => distanceBetween(before, sides.after[at]));
   // The level view sees changes of both kinds, but the vibration view is blind to the mean.
-  return view === "vibration" || sides.ofVibration ? distances.map(({ vibration }) => ({ level: 0, vibration })) : distances;
+  return view === "vibration" || sides.ofVibration
+    ? distances.map(({ vibration }) => ({ level: 0, vibration }))
+    : distances;
 }
 
 /** The index of the field that changed most. */

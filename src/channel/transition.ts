@@ -68,7 +68,11 @@ export class Transition implements Stored {
     if (sighting.step) return gap < SOON && shiftOf(sides, field) < SWINGS * this.#swing[field];
     const { level, vibration } = distancesOf(sighting, sides)[field];
     const last = { count: this.#age, fields: [...this.#mean].map((mean, at) => ({ mean, rms: this.#rms[at] })) };
-    const unrest = Math.max(unrestOf(newerHalf([...sides.earlier!, last])), gap < SOON ? unrestOf(sides.later!) : 0);
+    const earlier = [...sides.earlier!, last];
+    // A run-down's tail is so slow that it looks like rest, except from afar.
+    const isOnward = vibration > level && movementOf(sides) * this.#heading > 0;
+    if (isOnward && unrestOf(earlier) > LEAST_UNREST ** 2 * vibration) return true;
+    const unrest = Math.max(unrestOf(newerHalf(earlier)), gap < SOON ? unrestOf(sides.later!) : 0);
     const share = sighting.pitch
       ? Math.max(Math.sqrt(unrest / PITCH_DISTANCE), sighting.pitch.unrest)
       : Math.sqrt(unrest / (level + vibration));
@@ -79,8 +83,7 @@ export class Transition implements Stored {
   #follow(sides: Sides): Sides | undefined {
     this.#swing.forEach((swing, field) => this.#swing[field] = Math.max(swing, shiftOf(sides, field)));
     const decibels = decibelsBetween([...this.#toldRms], sides.after);
-    const latest = decibelsBetween(sides.before.map(({ rms }) => rms), sides.after);
-    if (latest * this.#heading <= -TURNING_DECIBELS) {
+    if (movementOf(sides) * this.#heading <= -TURNING_DECIBELS) {
       this.#heading *= -1;
       this.#toldRms.set(this.#rms);
       return { ...sides, ofVibration: true };
@@ -100,7 +103,10 @@ function decibelsBetween(rmsBefore: number[], after: FieldLevels[]): number {
   return moves.reduce((sum, move) => sum + move / moves.length, 0);
 }
 
+function movementOf({ before, after }: Sides): number {
+  return decibelsBetween(before.map(({ rms }) => rms), after);
+}
+
 function shiftOf({ before, after }: Sides, field: number): number {
   return Math.abs(after[field].mean - before[field].mean);
 }
-

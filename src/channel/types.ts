@@ -1,3 +1,4 @@
+import type { Kernel } from "../detector/kernels.ts";
 import type { ThresholdRule } from "../detector/threshold.ts";
 
 /** A way to look at a sensor: its readings, their amplitude, a large step in them, or their pitch. */
@@ -15,6 +16,8 @@ export interface DetectorSettings {
   minChange?: number | Partial<Record<ViewName, number>>;
   /** The level view's kernel width in the sensor's units. Without it, a warm-up finds one for each field. */
   bandwidth?: number;
+  /** The kernel of the level, vibration and spectrum views. */
+  kernel?: Kernel;
   /** Number of random frequencies in each view. */
   features?: number;
   /** Seed of the frequencies. */

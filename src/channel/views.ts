@@ -1,6 +1,6 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { LevelView } from "./level_view.ts";
-import type { ResolvedSettings } from "./settings.ts";
+import { type ResolvedSettings, VIEWS } from "./settings.ts";
 import { SpectrumView } from "./spectrum_view.ts";
 import { StepView } from "./step_view.ts";
 import type { SmallChange, ViewName, ViewReading } from "./types.ts";
@@ -39,7 +39,7 @@ export class Views {
   /** The views with enough of a baseline to find a change that began now. */
   get watching(): ViewName[] {
     const names = this.#tested.filter(({ test }) => test.hasBaseline).map(({ name }) => name);
-    return this.#step?.isWatching ? [...names, "step"] : names;
+    return VIEWS.filter((view) => view === "step" ? this.#step?.isWatching : names.includes(view));
   }
 
   /** The views that a snapshot may hold or lack, whatever the settings. They follow all that version 1 has. */
@@ -89,8 +89,8 @@ export class Views {
   }
 
   readings(): ViewReading[] {
-    const readings = this.#tested.map(readingOf);
-    return this.#step ? [...readings, this.#step.reading()] : readings;
+    const readings = [...this.#tested.map(readingOf), ...this.#step ? [this.#step.reading()] : []];
+    return readings.sort((first, second) => VIEWS.indexOf(first.view) - VIEWS.indexOf(second.view));
   }
 
   /** The small change that came nearest to `minChange`, for a channel that has taken `samples`. */

@@ -125,6 +125,11 @@ export class ConditionMonitor {
     return this.#book.entries.length > 0 ? "incident" : this.isLearning ? "learning" : "normal";
   }
 
+  /** Samples a second, as given or measured; undefined until that is known. */
+  get rateHz(): number | undefined {
+    return this.#clock.rateHz;
+  }
+
   /** Whether all that it sees is still taken as normal. */
   get isLearning(): boolean {
     return this.#behaviour?.learnt.isLearning ?? false;

@@ -60,7 +60,9 @@ export class StateReader {
   /** A format's version, from 1 to `newest`. */
   version(newest: number): number {
     const found = this.number();
-    if (!(Number.isInteger(found) && found >= 1 && found <= newest)) refuse(`its version is ${found}, not 1 to ${newest}`);
+    if (!(Number.isInteger(found) && found >= 1 && found <= newest)) {
+      refuse(`its version is ${found}, not 1 to ${newest}`);
+    }
     return found;
   }
 

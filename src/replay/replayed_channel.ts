@@ -30,7 +30,7 @@ export class ReplayedChannel {
     listeners: ReplayListeners & { plotted?: boolean },
   ) {
     let ids = 0;
-    this.channel = new Channel(options);
+    this.channel = new Channel({ ...options, rateHz: () => this.monitor.rateHz });
     this.monitor = new ConditionMonitor({ ...condition, newId: () => `${options.name}:i${++ids}` });
     this.plot = listeners.plotted ? new Plot(this.channel, this.monitor) : undefined;
     this.#listeners = listeners;

@@ -137,7 +137,8 @@ export class OpenChannels {
   #add(sensor: Sensor, { baseline, condition = [] }: Snapshots): WatchedChannel {
     const { name, rule: { fields, config, index } } = sensor;
     const monitor = ConditionMonitor.restore(conditionOptions(name, fields, config), ...condition);
-    const options = { name, fields, detector: config.detector, reference: this.references[index] };
+    const rateHz = (): number | undefined => monitor.rateHz;
+    const options = { name, fields, detector: config.detector, reference: this.references[index], rateHz };
     const channel = baseline ? Channel.restore(options, baseline) : new Channel(options);
     const watched = new WatchedChannel(sensor, channel, monitor, this.#config.http !== undefined, this.#handlers);
     this.channels.set(name, watched);

@@ -1,4 +1,4 @@
-import type { ChangeAlarm, SmallChange, ViewReading } from "../channel/types.ts";
+import type { ChangeAlarm, SmallChange, ViewName, ViewReading } from "../channel/types.ts";
 import type { Trace } from "../chart/trace.ts";
 import type { ConditionState } from "../condition/types.ts";
 import type { Reason } from "../payload/types.ts";
@@ -20,6 +20,8 @@ export interface ChannelReport {
   readonly topic: string;
   readonly fields: readonly string[];
   readonly state: "learning" | "watching" | "silent";
+  /** The views that could find a change that began now. */
+  readonly watching: readonly ViewName[];
   readonly samples: number;
   /** Samples a second. */
   readonly rate: number;

@@ -1,4 +1,5 @@
 import { resolveSettings } from "../channel/settings.ts";
+import type { DetectorSettings } from "../channel/types.ts";
 import { digest } from "../common/digest.ts";
 import { fieldsOf } from "../payload/fields.ts";
 import type { Rule } from "../routing/rule.ts";
@@ -10,7 +11,7 @@ import type { Rule } from "../routing/rule.ts";
 export function settingsDigest(rule: Rule, reference: Float64Array | undefined): string {
   return digestOf({
     ...layoutOf(rule),
-    detector: resolveSettings(rule.config.detector),
+    detector: baselineSettings(rule.config.detector),
     reference: reference && digest(new Uint8Array(reference.buffer)),
   });
 }
@@ -18,6 +19,17 @@ export function settingsDigest(rule: Rule, reference: Float64Array | undefined):
 /** The same for modes, which do not depend on the detector. */
 export function layoutDigest(rule: Rule): string {
   return digestOf(layoutOf(rule));
+}
+
+/** The step and spectrum views are left out: a snapshot carries on with or without them. */
+function baselineSettings(detector: DetectorSettings): object {
+  const { views, minChange: { level, vibration }, kernel, ...rest } = resolveSettings(detector);
+  return {
+    ...rest,
+    views: views.filter((view) => view === "level" || view === "vibration"),
+    minChange: { level, vibration },
+    kernel: kernel === "gaussian" ? undefined : kernel,
+  };
 }
 
 function layoutOf({ config, fields }: Rule): object {

@@ -1,5 +1,5 @@
 import type { Channel } from "../channel/channel.ts";
-import type { ChangeAlarm, SmallChange, ViewReading } from "../channel/types.ts";
+import type { ChangeAlarm, SmallChange, ViewName, ViewReading } from "../channel/types.ts";
 import { Trace } from "../chart/trace.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { formatDuration } from "../common/format.ts";
@@ -82,7 +82,12 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get state(): ChannelReport["state"] {
-    return this.#silent || this.monitor.hasSilentIncident ? "silent" : this.warmUp < 1 ? "learning" : "watching";
+    if (this.#silent || this.monitor.hasSilentIncident) return "silent";
+    return this.warmUp < 1 || this.channel.watching.length === 0 ? "learning" : "watching";
+  }
+
+  get watching(): ViewName[] {
+    return this.state === "silent" ? [] : this.channel.watching;
   }
 
   get samples(): number {
@@ -124,8 +129,8 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get news(): string {
-    const { state, events, lostEvents, smallChange, monitor } = this;
-    return `${state} ${events} ${lostEvents} ${smallChange?.view} ${monitor.mode} ${this.#warnings.length}`;
+    const { state, watching, events, lostEvents, smallChange, monitor } = this;
+    return `${state} ${watching} ${events} ${lostEvents} ${smallChange?.view} ${monitor.mode} ${this.#warnings.length}`;
   }
 
   get inputs(): number {
@@ -134,10 +139,22 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   /** What `judder/channels/<channel>` holds. */
   publicState(): object {
-    const { name, state, samples, alarms, rejected, lostEvents, smallChange = null, recentAlarms: [last] } = this;
+    const { name, state, watching, samples, alarms, rejected, lostEvents, smallChange = null, recentAlarms: [last] } =
+      this;
     // JSON leaves out a key whose value is undefined.
     const lastAlarm = last ? { ...last, raisedAt: undefined } : null;
-    return { channel: name, state, samples, alarms, rejected, lostEvents, smallChange, lastAlarm, ...this.condition() };
+    return {
+      channel: name,
+      state,
+      watching,
+      samples,
+      alarms,
+      rejected,
+      lostEvents,
+      smallChange,
+      lastAlarm,
+      ...this.condition(),
+    };
   }
 
   condition(): ConditionState {

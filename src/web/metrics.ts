@@ -38,6 +38,11 @@ export function renderMetrics(report: AgentReport): string {
       "The channel's messages and samples that were not used.",
       each(({ rejected }) => byReason(rejected)),
     ],
+    [
+      "channel_view_watching",
+      "1 while the view could find a change that began now.",
+      each((channel) => readings.get(channel)!.map(({ view }) => [{ view }, Number(channel.watching.includes(view))])),
+    ],
     ["channel_statistic", "The view's statistic.", byView("statistic")],
     ["channel_threshold", "The view's threshold.", byView("threshold")],
     ["channel_nearness_ratio", "How near the view is to an alarm, which comes at 1.", byView("nearness")],

@@ -1,4 +1,6 @@
 import * as v from "valibot";
+import { VIEWS } from "../../channel/settings.ts";
+import { KERNELS } from "../../detector/kernels.ts";
 import { MAX_FEATURES } from "../../detector/limits.ts";
 import { described, finite, positive, text, whole } from "./parts.ts";
 
@@ -25,22 +27,28 @@ export const detectorSchema = v.strictObject({
     ])),
   ),
   views: described(
-    "What to watch: the readings themselves, their amplitude, or both (the default)",
-    v.optional(v.pipe(v.array(v.picklist(["level", "vibration"])), v.minLength(1, "must name a view"))),
+    "What to watch: the readings themselves, their amplitude, large steps, or their pitch. Default all four",
+    v.optional(v.pipe(v.array(v.picklist(VIEWS)), v.minLength(1, "must name a view"))),
   ),
   minChange: described(
-    "The least MMD worth an alarm, for both views or for each. 0 is the paper's rule",
+    "The least MMD worth an alarm, for all views or for each. 0 is the paper's rule, which also alarms again and again in one long change",
     v.optional(v.union([
       leastMmd,
       v.strictObject({
         level: described("Default 0.38", v.optional(leastMmd)),
         vibration: described("Default 0.15", v.optional(leastMmd)),
+        step: described("Default 1.5", v.optional(leastMmd)),
+        spectrum: described("Default 0.2", v.optional(leastMmd)),
       }),
     ])),
   ),
   bandwidth: described(
     "The level view's kernel width, in the sensor's units. When given there is no warm-up",
     v.optional(positive),
+  ),
+  kernel: described(
+    'The kernel of every view but `step`. Default `"gaussian"`, for which `minChange` was chosen',
+    v.optional(v.picklist(KERNELS)),
   ),
   referenceFile: described(
     "CSV recording of the healthy machine, which a new channel takes as its baseline",
