@@ -1,4 +1,4 @@
-import { resolveSettings } from "../channel/settings.ts";
+import { resolveSettings, shareOf } from "../channel/settings.ts";
 import type { DetectorSettings } from "../channel/types.ts";
 import { Views } from "../channel/views.ts";
 import { InputError } from "../common/input_error.ts";
@@ -55,7 +55,7 @@ export function calibrate(rows: Float64Array, options: CalibrationOptions): Cali
   const asRecorded = peakOf(rows, options, Math.min(length, runLength), length, () => 0);
   const threshold = Math.max(peaks[Math.ceil(QUIET_SHARE * RUNS) - 1] * growth, asRecorded);
 
-  const theorem2 = new Threshold({ rule: "theorem2" }, settings.alpha / settings.views.length);
+  const theorem2 = new Threshold({ rule: "theorem2" }, settings.alpha * shareOf(settings.views[0], settings.views));
   theorem2.moveTo(runLength, 1);
   return { ...dependence, threshold: Math.floor(threshold * 100 + 1) / 100, simulated, theorem2: theorem2.of(1) };
 }

@@ -10,6 +10,8 @@ export const MAX_FIELDS = 1024;
 export const VIEWS: readonly ViewName[] = ["level", "vibration", "step", "spectrum"];
 /** docs/method.md says what these see, and how near the recordings come to them. */
 const MIN_CHANGE: Record<ViewName, number> = { level: 0.38, vibration: 0.15, step: 1.5, spectrum: 0.2 };
+/** A ninth of the share raises a threshold by only 4%, so the views that find most changes keep most of it. */
+const WEIGHTS: Record<ViewName, number> = { level: 9, vibration: 9, step: 1, spectrum: 1 };
 
 /** Detector settings with every default filled in. Settings that mean the same resolve to equal JSON. */
 export interface ResolvedSettings {
@@ -52,6 +54,11 @@ export function resolveSettings(settings: DetectorSettings = {}): ResolvedSettin
   };
 }
 
+/** A view's share of the channel's false alarms. */
+export function shareOf(view: ViewName, views: readonly ViewName[]): number {
+  return WEIGHTS[view] / views.reduce((sum, other) => sum + WEIGHTS[other], 0);
+}
+
 /** One view's test. The views share out the false alarms, so that the guarantee is the whole channel's. */
 export function testOptions(
   settings: ResolvedSettings,
@@ -60,7 +67,7 @@ export function testOptions(
   testsInView: number = 1,
 ): Omit<SplitTesterOptions, "dimension" | "levels"> {
   const { threshold, kernel, features, seed, views } = settings;
-  const shares = views.length * testsInView;
+  const shares = testsInView / shareOf(view, views);
   return {
     kernel,
     features,

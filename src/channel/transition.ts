@@ -14,10 +14,12 @@ const [LEAST_UNREST, UNREST_PER_SAMPLE] = [0.1, 1 / 25_000];
 const [SOON, LONG_AFTER] = [2500, 12_000];
 /** A transition's second alarm says where it is heading, once the vibration has moved by this much. */
 const TELLING_DECIBELS = 12;
-/** A single change of this much, against where it was heading, is told at once. */
-const TURNING_DECIBELS = 8;
-/** A step that is no more than this many times the transition's own swings is one more of them. */
+/** A change in vibration of this much, that undoes the last one of this much, is a new event. */
+const TURNING_DECIBELS = 6;
+/** A change that reaches no farther than this many times the transition's swings of level is one more of them. */
 const SWINGS = 1.5;
+/** A step of this many standard deviations is always told. */
+const SURE_STEP = 14;
 /** A change of pitch is weighed against the levels' unrest as if it were one of 6 dB. */
 const PITCH_DISTANCE = 0.1;
 
@@ -26,11 +28,13 @@ const PITCH_DISTANCE = 0.1;
  * and again. What sets a separate change apart is that the signal had come to rest before it.
  */
 export class Transition implements Stored {
-  /** The latest sighting's sample and age, and which way the vibration was last said to be heading. */
+  /** Of the latest sighting. */
   #sample = 0;
   #age = 0;
+  /** 1 for louder, −1 for quieter or 0: the latest large change, and what the second alarm said. */
+  #lastWay = 0;
   #heading = 0;
-  /** For each field: its mean and RMS after that sighting, its RMS as last told, and its largest swing since. */
+  /** For each field: its mean and RMS after the latest sighting, its RMS as last told, and its largest swing since. */
   readonly #mean: Float64Array;
   readonly #rms: Float64Array;
   readonly #toldRms: Float64Array;
@@ -44,6 +48,8 @@ export class Transition implements Stored {
   admit(sighting: Sighting, sides: Sides, sample: number): Sides | undefined {
     const isNew = this.#sample === 0 || !this.#goesOn(sighting, sides, sample - sighting.age - this.#sample);
     [this.#sample, this.#age] = [sample, sighting.age];
+    if (Math.abs(movementOf(sides)) >= TURNING_DECIBELS) this.#lastWay = Math.sign(movementOf(sides));
+    else if (isNew) this.#lastWay = 0;
     this.#mean.set(sides.after.map(({ mean }) => mean));
     this.#rms.set(sides.after.map(({ rms }) => rms));
     if (!isNew) return this.#follow(sides);
@@ -54,19 +60,27 @@ export class Transition implements Stored {
   }
 
   save(state: StateWriter): void {
-    state.write(this.#sample, this.#age, this.#heading, this.#mean, this.#rms, this.#toldRms, this.#swing);
+    state.write(this.#sample, this.#age, this.#lastWay, this.#heading, ...this.#columns());
   }
 
   restore(state: StateReader): void {
-    [this.#sample, this.#age, this.#heading] = [state.count(), state.number(), state.number()];
-    for (const column of [this.#mean, this.#rms, this.#toldRms, this.#swing]) state.fill(column);
+    [this.#sample, this.#age] = [state.count(), state.count()];
+    [this.#lastWay, this.#heading] = [state.number(), state.number()];
+    for (const column of this.#columns()) state.fill(column);
+  }
+
+  #columns(): Float64Array[] {
+    return [this.#mean, this.#rms, this.#toldRms, this.#swing];
   }
 
   #goesOn(sighting: Sighting, sides: Sides, gap: number): boolean {
     if (gap > LONG_AFTER) return false;
     const field = changedMost(sighting, sides);
-    if (sighting.step) return gap < SOON && shiftOf(sides, field) < SWINGS * this.#swing[field];
     const { level, vibration } = distancesOf(sighting, sides)[field];
+    if (sighting.step && shiftOf(sides, field) > SURE_STEP * sides.before[field].rms) return false;
+    const size = Math.max(shiftOf(sides, field), 2 * sides.after[field].rms);
+    if (gap < SOON && size < SWINGS * this.#swing[field]) return true;
+    if (sighting.step || movementOf(sides) * this.#lastWay <= -TURNING_DECIBELS) return false;
     const last = { count: this.#age, fields: [...this.#mean].map((mean, at) => ({ mean, rms: this.#rms[at] })) };
     const earlier = [...sides.earlier!, last];
     // A run-down's tail is so slow that it looks like rest, except from afar.
@@ -83,11 +97,6 @@ export class Transition implements Stored {
   #follow(sides: Sides): Sides | undefined {
     this.#swing.forEach((swing, field) => this.#swing[field] = Math.max(swing, shiftOf(sides, field)));
     const decibels = decibelsBetween([...this.#toldRms], sides.after);
-    if (movementOf(sides) * this.#heading <= -TURNING_DECIBELS) {
-      this.#heading *= -1;
-      this.#toldRms.set(this.#rms);
-      return { ...sides, ofVibration: true };
-    }
     const before = sides.before.map(({ mean }, field) => ({ mean, rms: this.#toldRms[field] }));
     const isOnward = decibels * this.#heading > 0;
     const isTelling = !isOnward && Math.abs(decibels) >= TELLING_DECIBELS;

@@ -126,7 +126,7 @@ Deno.test("the level view alone, with a bandwidth and no minChange, is the paper
 
 Deno.test("the views share alpha, and the warm-up stays out of the test", () => {
   const alarm = onlyAlarm(noise(1, [2000], [1000, 1, 4]));
-  near(alarm.threshold, theorem2(alarm.sample - 100, 0.005), 1e-9);
+  near(alarm.threshold, theorem2(alarm.sample - 100, 0.0045), 1e-9);
 });
 
 Deno.test("every threshold rule works in a channel", () => {

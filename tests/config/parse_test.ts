@@ -44,7 +44,7 @@ Deno.test("all problems come at once, each with its key and value", () => {
       "channels[0].fields[1]: must be text, got 3",
       "detector.alpha: must be between 0 and 1, got 2",
       "detector.threshold.value: is missing; it must be a number",
-      'detector.views[0]: must be one of "level", "vibration", got "loud"',
+      'detector.views[0]: must be one of "level", "vibration", "step", "spectrum", got "loud"',
       'detector.minChange.level: must be a number, got "big"',
       'http.port: must be a number, got "80"',
       "channels[1].name: has {2}, but the topic has 1 wildcard",

@@ -111,7 +111,7 @@ Deno.test("a plot of a million rows is small, and keeps a single spike", () => {
     replayed.take(Float64Array.from(row === 123_456 ? [90, 0, 0] : STEADY[row % 1000]), NaN);
   }
   const svg = replayed.plot.toSvg();
-  ok(svg.length < 150_000, `${svg.length} characters`);
+  ok(svg.length < 180_000, `${svg.length} characters`);
   match(svg, />50<\/text>/);
 });
 

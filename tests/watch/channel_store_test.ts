@@ -116,7 +116,7 @@ Deno.test("a state folder of format version 1 opens whole", async () => {
   deepStrictEqual([unsent.summary, samples, alarms, lastAlarm.id], ["Vibration rose 15.9 dB on x", 2000, 1, unsent.id]);
   await send(client, "fan", noise(3, [500, 6], [1500, 2.5]));
   const { sample, view } = await client.alarms.find(Boolean, { from: 1 });
-  deepStrictEqual([sample, view, agent.lines(/^(warn|error)(?!.*Alarm)/)], [3388, "vibration", []]);
+  deepStrictEqual([sample, view, agent.lines(/^(warn|error)(?!.*Alarm)/)], [3424, "vibration", []]);
   const { condition, mode } = await client.state("fan", (state) => state.samples === 4000);
   deepStrictEqual([condition, typeof mode], ["learning", "string"]);
 });
