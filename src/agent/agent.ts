@@ -12,6 +12,7 @@ import { StateFolder } from "../storage/state_folder.ts";
 import { ChannelStore } from "../watch/channel_store.ts";
 import { warnOfSharedFilters } from "../watch/filter_advice.ts";
 import { OpenChannels } from "../watch/open_channels.ts";
+import { Recorder } from "../watch/record/recorder.ts";
 import type { AgentReport } from "../watch/report.ts";
 import type { WebServer } from "../web/server.ts";
 
@@ -32,6 +33,7 @@ export class Agent implements AsyncDisposable {
   readonly #publisher: Publisher;
   readonly #open: OpenChannels;
   readonly #store: ChannelStore | undefined;
+  readonly #recorder: Recorder | undefined;
   #link: Link | undefined;
   #server: WebServer | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
@@ -47,7 +49,11 @@ export class Agent implements AsyncDisposable {
     try {
       if (config.http) {
         const { serve } = await import("../web/server.ts");
-        agent.#server = serve(config.http, () => agent.#report());
+        agent.#server = serve(config.http, {
+          report: () => agent.#report(),
+          history: agent.#recorder!.history,
+          command: (command) => agent.command(command),
+        }, agent.#log);
         agent.#log("info", `The page is at ${agent.#server.url}`);
       }
     } catch (error) {
@@ -63,13 +69,19 @@ export class Agent implements AsyncDisposable {
     this.#log = log;
     this.#open = new OpenChannels(config, {
       log,
-      raise: (event) => this.#events.raise(event),
+      raise: (event) => {
+        this.#events.raise(event);
+        this.#recorder?.alarm(event);
+      },
+      onOpened: (channel) => this.#recorder?.attach(channel),
       onIncidents: (channel, events) => {
+        this.#recorder?.incidents(channel, events);
         if (this.#store) this.#store.recordIncidents(channel, events);
         else events.forEach((event) => this.#events.raise(event));
       },
       onRemoved: (channel) => {
         this.#store?.discard(channel);
+        this.#recorder?.detach(channel);
         this.#publisher.retire(channel.name);
       },
     });
@@ -83,7 +95,11 @@ export class Agent implements AsyncDisposable {
     });
     this.#publisher = new Publisher(config, this.#id, this.#events, log);
     this.#store = this.#folder && new ChannelStore(this.#folder, this.#open, this.#events, log);
+    if (config.stateDir || config.http) {
+      this.#recorder = new Recorder(this.#open.channels, { stateDir: config.stateDir, ...config.history, log });
+    }
     this.#store?.restore().forEach((name) => this.#publisher.retire(name));
+    this.#recorder?.start();
   }
 
   /** The page's address, if the config has `http`. */
@@ -95,6 +111,7 @@ export class Agent implements AsyncDisposable {
   async command(command: Command): Promise<void> {
     if (this.#stopping) throw new CommandError("conflict", "The agent is stopping");
     const channel = this.#open.command(command);
+    this.#recorder?.command(channel, command);
     await this.#store?.saveNow(channel);
     await this.#store?.settled();
     await this.#events.outbox.settled();
@@ -139,6 +156,7 @@ export class Agent implements AsyncDisposable {
     this.#tickedAt = performance.now();
     this.#store?.saveDue();
     const connection = this.#link!.connection;
+    this.#recorder?.tick(connection ? seconds : 0);
     if (!connection) return;
     if (this.#open.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
     this.#publisher.send(this.#open.channels.values());
@@ -152,6 +170,7 @@ export class Agent implements AsyncDisposable {
       linkProblem: this.#link!.problem,
       diskProblem: this.#folder?.problem,
       deliveryProblem: this.#events.problem,
+      historyProblem: this.#recorder?.problem,
       filters: this.#open.filters,
       messages: this.#open.messages,
       rejected: this.#open.rejections.counts,
@@ -173,6 +192,7 @@ export class Agent implements AsyncDisposable {
     await this.#publisher.stop(this.#open.channels.values());
     await this.#link?.stop();
     await this.#events.outbox.settled();
+    await this.#recorder?.stop();
     this.#folder?.[Symbol.dispose]();
     this.#open.rejections.summarise();
     this.#open.channels.forEach(({ channel }) => channel[Symbol.dispose]());

@@ -7,14 +7,14 @@ import { checkCommand, CommandError } from "./command_rules.ts";
 import { carryOut } from "./commands.ts";
 import { IncidentBook, type StoredBook } from "./incident_book.ts";
 import { LearningTime } from "./learning_time.ts";
-import { nameOf } from "./mode_list.ts";
+import { isIdle, nameOf } from "./mode_list.ts";
 import { checkOptions } from "./option_rules.ts";
 import { Readings } from "./readings.ts";
 import { RecentReadings } from "./recent_readings.ts";
 import { later, SampleClock } from "./sample_clock.ts";
 import { type Signal, signalOf, WaveformSpotter } from "./signal_choice.ts";
 import type { SignalKind } from "./signal_kind.ts";
-import type { Command, ConditionOptions, ConditionState, IncidentEvent, Moment } from "./types.ts";
+import type { Command, ConditionOptions, ConditionState, FieldReading, IncidentEvent, Moment } from "./types.ts";
 import { ASSUMED_HZ, framesInGlimpse, Waveform } from "./waveform.ts";
 import { isoTime, rounded } from "./wording.ts";
 
@@ -112,6 +112,21 @@ export class ConditionMonitor {
   get mode(): string | null {
     const mode = this.#behaviour?.reported.mode;
     return mode && !this.#isSilent && this.#knowsSignal && !this.#behaviour!.tracker.hasStopped ? nameOf(mode) : null;
+  }
+
+  /** Whether that mode is known, and is not the idle one under any name. */
+  get isRunning(): boolean {
+    return this.mode !== null && !isIdle(this.#behaviour!.reported.mode);
+  }
+
+  /** Each field lately. Empty until there is something to tell, and while the sensor is silent. */
+  get recent(): FieldReading[] {
+    return this.#isSilent ? [] : this.#recent.fields;
+  }
+
+  /** What it takes its samples for. */
+  get signal(): ConditionState["signal"] {
+    return this.#isWaveform ? "waveform" : "readings";
   }
 
   /** The id of that mode, and how many samples precede its start. */
@@ -222,10 +237,10 @@ export class ConditionMonitor {
       learning: this.isLearning ? this.#learning.report(time) : null,
       incidents: this.#book.entries.map(({ incident }) => ({ ...incident })),
       readings: byField(
-        (this.#isSilent ? [] : this.#recent.fields)
+        this.recent
           .map(({ mean, rms, peak }) => ({ mean: rounded(mean, 6), rms: rounded(rms, 4), peak: rounded(peak, 4) })),
       ),
-      signal: this.#isWaveform ? "waveform" : "readings",
+      signal: this.signal,
       rateHz: rateHz === undefined ? null : rounded(rateHz, 4),
       mutedUntil: mutedUntil !== null && mutedUntil > (time ?? 0) ? isoTime(mutedUntil) : null,
       warnings,
@@ -236,7 +251,7 @@ export class ConditionMonitor {
   snapshot(part: "all" | "incidents" = "all"): string {
     const rest: Snapshot["rest"] = part === "incidents" ? undefined : {
       fields: this.#sample.length,
-      signal: this.#isWaveform ? "waveform" : "readings",
+      signal: this.signal,
       clock: this.#clock.stored,
       resolution: this.#meter.resolution,
       bounds: this.#bounds.stored,

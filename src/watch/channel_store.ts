@@ -14,6 +14,8 @@ import { settingsDigest } from "./settings_digest.ts";
 import type { WatchedChannel } from "./watched_channel.ts";
 
 const RETRY_SECONDS = 30;
+/** The rest of the record, its last block, and its folder's. */
+const FILE_OVERHEAD_BYTES = 12_000;
 
 /** Keeps the channels in the state folder, and brings them back at the start. */
 export class ChannelStore {
@@ -126,7 +128,7 @@ export class ChannelStore {
     channel.settleRestored();
     if (!hasChanged) return;
     this.#queue(async () => {
-      const isSaved = this.#isOpen(channel) && await this.#write(channel);
+      const isSaved = this.#isOpen(channel) && await this.#write(channel) > 0;
       if (isSaved && file !== fileOf(channel.sensor)) this.#remove(file);
     });
   }
@@ -155,13 +157,15 @@ export class ChannelStore {
       const plan = this.#plans.get(channel)!;
       const progress = progressOf(channel);
       if (!isWanted(plan, progress)) continue;
-      if (await this.#write(channel)) plan.saved(progress, seconds());
+      const bytes = await this.#write(channel);
+      if (bytes > 0) plan.saved(progress, seconds(), bytes, this.#open.channels.size);
       else if (!this.#outbox.hasUnstored(channel.name)) break;
     }
     if (this.#folder.problem) this.#retryAt = seconds() + RETRY_SECONDS;
   }
 
-  async #write(channel: WatchedChannel): Promise<boolean> {
+  /** Gives about how many bytes it cost the disk, or 0 if it was not stored. */
+  async #write(channel: WatchedChannel): Promise<number> {
     const facts: StoredChannel = {
       ...withIncidents(channel),
       fingerprint: this.#digests[channel.sensor.rule.index],
@@ -172,7 +176,9 @@ export class ChannelStore {
     // A baseline from after an alarm must not reach the disk before the alarm does, or a power cut would lose both.
     await this.#incidents.settled();
     await this.#outbox.settled();
-    return !this.#outbox.hasUnstored(channel.name) && this.#folder.write("channels", fileOf(facts), { facts, numbers });
+    if (this.#outbox.hasUnstored(channel.name)) return 0;
+    const isStored = await this.#folder.write("channels", fileOf(facts), { facts, numbers });
+    return isStored ? numbers.byteLength + facts.condition!.length + FILE_OVERHEAD_BYTES : 0;
   }
 
   #isOpen(channel: WatchedChannel): boolean {

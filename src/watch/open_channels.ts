@@ -35,6 +35,7 @@ export interface Snapshots {
 }
 
 export interface OpenChannelsHandlers extends ChannelHandlers {
+  onOpened(channel: WatchedChannel): void;
   onRemoved(channel: WatchedChannel): void;
 }
 
@@ -142,6 +143,7 @@ export class OpenChannels {
     const channel = baseline ? Channel.restore(options, baseline) : new Channel(options);
     const watched = new WatchedChannel(sensor, channel, monitor, this.#config.http !== undefined, this.#handlers);
     this.channels.set(name, watched);
+    this.#handlers.onOpened(watched);
     return watched;
   }
 
@@ -165,6 +167,7 @@ export class OpenChannels {
 
   #remove(channel: WatchedChannel): void {
     if (channel.monitor.condition === "incident") channel.command({ action: "forget", channel: channel.name });
+    channel.isRemoved = true;
     this.router.forget(channel.sensor);
     this.channels.delete(channel.name);
     this.#idle = this.#idle.filter((other) => other !== channel);

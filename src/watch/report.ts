@@ -1,7 +1,9 @@
 import type { ChangeAlarm, SmallChange, ViewName, ViewReading } from "../channel/types.ts";
 import type { Trace } from "../chart/trace.ts";
-import type { ConditionState } from "../condition/types.ts";
+import type { ConditionState, Incident } from "../condition/types.ts";
+import type { ChannelConfig } from "../config/schema/config.ts";
 import type { Reason } from "../payload/types.ts";
+import type { ChannelRecord } from "./record/channel_record.ts";
 
 export type Counts<Key extends string> = Partial<Record<Key, number>>;
 
@@ -33,6 +35,13 @@ export interface ChannelReport {
   /** Newest first. */
   readonly recentAlarms: readonly PastAlarm[];
   readonly trace: Trace | undefined;
+  readonly config: Pick<ChannelConfig, "unit" | "bounds" | "modes">;
+  /** Those that are not closed. */
+  readonly incidents: readonly Incident[];
+  /** Its detector is gone once it is. */
+  readonly isRemoved: boolean;
+  readonly record: ChannelRecord | undefined;
+  publicState(): object;
   readings(): ViewReading[];
   condition(): ConditionState;
 }
@@ -52,6 +61,7 @@ export interface AgentReport {
   linkProblem: string | undefined;
   diskProblem: string | undefined;
   deliveryProblem: string | undefined;
+  historyProblem: string | undefined;
   filters: FilterReport[];
   messages: number;
   rejected: Counts<Reason>;

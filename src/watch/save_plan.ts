@@ -5,6 +5,10 @@ const GROWN = 8192;
 /** Early saves draw on an allowance, so that a channel that alarms all day cannot wear out the card. */
 const ALLOWANCE = 10;
 const SECONDS_TO_EARN_ONE = 600;
+/** Bytes a day that all channels share, and the least share of one. */
+const [DAILY_BYTES, LEAST_DAILY_BYTES] = [80e6, 0.8e6];
+/** A channel may write this far ahead of its share. */
+const CREDIT_SECONDS = 4 * 3600;
 
 /** How far a channel has come. */
 export interface Progress {
@@ -19,6 +23,8 @@ export class SavePlan {
   #saved: Progress;
   #savedAt: number;
   #allowance = ALLOWANCE;
+  /** When its share of the bytes will have paid for what it has written. */
+  #paidAt = -Infinity;
 
   constructor(progress: Progress, now: number) {
     this.#saved = progress;
@@ -30,13 +36,17 @@ export class SavePlan {
   }
 
   isDue(progress: Progress, now: number): boolean {
+    if (this.#paidAt > now + CREDIT_SECONDS) return false;
     if (now - this.#savedAt >= ROUTINE_SECONDS) return this.hasNews(progress);
     const { baseline, events } = this.#saved;
     const hasDoubled = baseline < GROWN && progress.baseline >= Math.max(FIRST_WORTH_SAVING, 2 * baseline);
     return (hasDoubled || progress.events !== events) && this.#allowanceAt(now) >= 1;
   }
 
-  saved(progress: Progress, now: number): void {
+  /** Takes note of a write of some bytes, by one of some channels. */
+  saved(progress: Progress, now: number, bytes: number, channels: number): void {
+    const share = Math.max(DAILY_BYTES / channels, LEAST_DAILY_BYTES);
+    this.#paidAt = Math.max(this.#paidAt, now) + 86_400 * bytes / share;
     this.#allowance = this.#allowanceAt(now) - 1;
     this.#saved = progress;
     this.#savedAt = now;

@@ -5,10 +5,12 @@ import { excerpt } from "../common/excerpt.ts";
 import { formatDuration } from "../common/format.ts";
 import type { Log } from "../common/log.ts";
 import type { ConditionMonitor } from "../condition/monitor.ts";
-import type { Command, ConditionState, IncidentEvent } from "../condition/types.ts";
+import type { Command, ConditionState, Incident, IncidentEvent } from "../condition/types.ts";
+import type { ChannelConfig } from "../config/schema/config.ts";
 import type { Reason } from "../payload/types.ts";
 import type { Receiver, Sensor } from "../routing/router.ts";
 import { type ChannelReport, type Counts, type PastAlarm, total } from "./report.ts";
+import type { ChannelRecord } from "./record/channel_record.ts";
 import type { AlarmEvent, SilenceAlarm } from "./events.ts";
 import { SilenceTimer } from "./silence_timer.ts";
 import { unheardWait } from "./unheard_sensors.ts";
@@ -43,6 +45,9 @@ export class WatchedChannel implements Receiver, ChannelReport {
   readonly monitor: ConditionMonitor;
   readonly silence = new SilenceTimer();
   readonly trace: Trace | undefined;
+  /** Set by the recorder, if there is a history. */
+  record: ChannelRecord | undefined;
+  isRemoved = false;
   alarms = 0;
   lostEvents = 0;
   rejected: Counts<Reason> = {};
@@ -77,6 +82,10 @@ export class WatchedChannel implements Receiver, ChannelReport {
     return this.sensor.topic;
   }
 
+  get config(): ChannelConfig {
+    return this.sensor.rule.config;
+  }
+
   get fields(): readonly string[] {
     return this.channel.fields;
   }
@@ -88,6 +97,10 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   get watching(): ViewName[] {
     return this.state === "silent" ? [] : this.channel.watching;
+  }
+
+  get incidents(): Incident[] {
+    return this.monitor.condition === "incident" ? this.condition().incidents : [];
   }
 
   get samples(): number {
@@ -189,6 +202,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
     const alarm = this.channel.update(values, time);
     const events = this.monitor.update(values, time);
     this.trace?.add(values);
+    this.record?.take(values, time);
     this.#latestTime = time;
     if (alarm) this.#raiseChange(alarm);
     this.#raiseIncidents(events);

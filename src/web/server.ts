@@ -1,34 +1,34 @@
 import { fileTrouble } from "../common/files.ts";
-import type { Markup } from "../common/markup.ts";
+import { messageOf } from "../common/input_error.ts";
+import type { Log } from "../common/log.ts";
+import { withoutRepeats } from "../common/quiet_log.ts";
 import type { Config } from "../config/schema/config.ts";
-import STYLES from "./assets/page.css" with { type: "text" };
-import SCRIPT from "./assets/page.js" with { type: "text" };
-import { renderChannel } from "./channel_page.ts";
-import { refusalOf } from "./guard.ts";
-import { renderMetrics } from "./metrics.ts";
-import { renderOverview } from "./overview.ts";
-import { page, verdict } from "./parts.ts";
-import type { AgentReport } from "../watch/report.ts";
-
-const HEADERS = {
-  "cache-control": "no-store",
-  "content-security-policy": "default-src 'self'; img-src data:; base-uri 'none'; form-action 'self'",
-  "x-content-type-options": "nosniff",
-};
+import { HistoryUnavailable } from "../history/history.ts";
+import { takeCommand } from "./api/commands.ts";
+import { type Access, refusalOf, whyReadOnly } from "./guard.ts";
+import { refusalPage } from "./pages/layout.ts";
+import { html, json, plain, Refusal } from "./responses.ts";
+import { ROUTES } from "./routes.ts";
+import type { Site } from "./site.ts";
 
 export interface WebServer {
   url: string;
   close(): Promise<void>;
 }
 
-/** Serves the page, `/metrics` and `/healthz`. Browsers ask for each refresh, so nothing is held for any of them. */
-export function serve(settings: NonNullable<Config["http"]>, report: () => AgentReport): WebServer {
+/** Serves the page, the API and the metrics. Browsers ask for each refresh, so nothing is held for any of them. */
+export function serve(settings: NonNullable<Config["http"]>, site: Site, log: Log): WebServer {
   const { host, port } = settings;
   const closing = new AbortController();
+  const quietLog = withoutRepeats(log);
+  const onError = (error: unknown): Response => {
+    quietLog("error", `Cannot answer a request: ${messageOf(error)}`);
+    return plain("The agent could not answer. Its log says why.", 500);
+  };
   try {
     const server = Deno.serve(
-      { hostname: host, port, signal: closing.signal, onListen: () => {} },
-      (request) => refusalOf(request, settings) ?? respond(URL.parse(request.url), report()),
+      { hostname: host, port, signal: closing.signal, onListen: () => {}, onError },
+      (request) => refusalOf(request, settings) ?? respond(request, settings, site),
     );
     return {
       url: `http://${host.includes(":") ? `[${host}]` : host}:${server.addr.port}/`,
@@ -42,28 +42,22 @@ export function serve(settings: NonNullable<Config["http"]>, report: () => Agent
   }
 }
 
-function respond(url: URL | null, report: AgentReport): Response {
-  const send = (type: string, body: string, status = 200): Response =>
-    new Response(body, { status, headers: { ...HEADERS, "content-type": `${type}; charset=utf-8` } });
-  const html = ({ text }: Markup, status = 200): Response => send("text/html", text, status);
-  switch (url?.pathname) {
-    case "/":
-      return html(renderOverview(report, url.searchParams));
-    case "/channel": {
-      const channel = report.channels.find(({ name }) => name === url.searchParams.get("name"));
-      if (channel) return html(renderChannel(report, channel, Number(url.searchParams.get("width"))));
-      const banner = verdict("wait", "No such channel", ["A channel appears with its sensor's first sample."]);
-      return html(page("No such channel", report.agentId, undefined, banner), 404);
-    }
-    case "/page.css":
-      return send("text/css", STYLES);
-    case "/page.js":
-      return send("text/javascript", SCRIPT);
-    case "/metrics":
-      return send("text/plain; version=0.0.4", renderMetrics(report));
-    case "/healthz":
-      return send("text/plain", `${report.linkProblem ?? "ok"}\n`, report.linkProblem ? 503 : 200);
-    default:
-      return send("text/plain", "There is no such page.\n", 404);
+async function respond(request: Request, access: Access, site: Site): Promise<Response> {
+  const { pathname: path = "", searchParams: query = new URLSearchParams() } = URL.parse(request.url) ?? {};
+  const readOnly = whyReadOnly(request, access);
+  const methods = path === "/api/commands" ? ["POST"] : ["GET", "HEAD"];
+  if (!methods.includes(request.method)) {
+    return plain(`This address takes only ${methods[0]}.`, 405, { allow: methods.join(", ") });
+  }
+  try {
+    if (request.method === "POST") return await takeCommand(request, site, readOnly);
+    const route = ROUTES.get(path);
+    if (!route) return plain("There is no such page.", 404);
+    return await route({ report: site.report(), history: site.history, query, readOnly });
+  } catch (error) {
+    if (!(error instanceof Refusal || error instanceof HistoryUnavailable)) throw error;
+    const status = error instanceof Refusal ? error.status : 503;
+    if (path.startsWith("/api/")) return json({ error: error.message }, status);
+    return html(refusalPage(site.report(), error.message), status);
   }
 }

@@ -163,18 +163,19 @@ for (
   });
 }
 
-Deno.test("a day costs a steady channel about 24 writes, and one that never stops alarming under 160", () => {
-  const writesInADay = (progressAt) => {
+Deno.test("a day costs a steady channel about 24 writes, and one that never stops alarming under 160, or its share among many", () => {
+  const writesInADay = (progressAt, channels = 1) => {
     const plan = new SavePlan(progressAt(0), 0);
     let writes = 0;
     for (let second = 1; second <= 86_400; second++) {
       if (!plan.isDue(progressAt(second), second)) continue;
-      plan.saved(progressAt(second), second);
+      plan.saved(progressAt(second), second, 100_000, channels);
       writes++;
     }
     return writes;
   };
   within(writesInADay((second) => ({ samples: 200 * second, baseline: 200 * second, events: 0 })), 24, 30);
   within(writesInADay((second) => ({ samples: 200 * second, baseline: 200, events: second })), 100, 160);
+  within(writesInADay((second) => ({ samples: 200 * second, baseline: 200, events: second }), 100), 8, 11);
   strictEqual(writesInADay(() => ({ samples: 5000, baseline: 5000, events: 0 })), 0);
 });

@@ -5,7 +5,7 @@ import { modesSchema } from "./condition.ts";
 import { detectorSchema } from "./detector.ts";
 import { homeAssistantSchema, httpSchema } from "./http.ts";
 import { mqttSchema } from "./mqtt.ts";
-import { checkedText, described, text, whole } from "./parts.ts";
+import { checkedText, described, finite, text, whole } from "./parts.ts";
 
 const topicLevel = checkedText((value) =>
   isTopicText(value) && /^[^/]{1,100}$/.test(value) ? undefined : "must be at most 100 characters, without /, + or #"
@@ -17,6 +17,13 @@ const limitsSchema = v.strictObject({
   nesting: described("Deepest nesting of a JSON payload", v.optional(whole(1, 256), 32)),
   batchSamples: described("Most samples in one message", v.optional(whole(1, 10_000_000), 100_000)),
   outboxEvents: described("Most events that wait for the broker", v.optional(whole(1, 1_000_000), 10_000)),
+});
+
+const historySchema = v.strictObject({
+  maxMegabytes: described(
+    "Its largest size. Default 250 in a `stateDir`, and 10 in memory",
+    v.optional(v.pipe(finite, v.minValue(1, "must be 1 or more"))),
+  ),
 });
 
 const logSchema = v.strictObject({
@@ -38,7 +45,11 @@ export const configSchema = v.strictObject({
     "Folder for what was learnt, open incidents and unsent messages. Default: systemd's `StateDirectory`, or else memory only",
     v.optional(text),
   ),
-  http: described("Serves the page, `/metrics` and `/healthz`. Without it nothing listens", v.optional(httpSchema)),
+  history: described("The trends, alarms, incidents and clips that the page shows", v.optional(historySchema, {})),
+  http: described(
+    "Serves the page, the API, `/metrics` and `/healthz`. Without it nothing listens",
+    v.optional(httpSchema),
+  ),
   homeAssistant: described("Announces channels to Home Assistant. `{}` turns it on", v.optional(homeAssistantSchema)),
   limits: described("Input past these is refused and counted", v.optional(limitsSchema, {})),
   log: described("Logging, to stderr", v.optional(logSchema, {})),

@@ -1,44 +1,55 @@
-// Fetches this page again each second, and changes only what differs, so that focus and selected text survive.
+// Fetches this page again each second, and starts its charts.
+import { takeCommands } from "./commands.js";
+import { patch } from "./patch.js";
+import { addressOf, repeat, request } from "./requests.js";
+
 const main = document.querySelector("main");
 const search = document.querySelector("input[type=search]");
+const clock = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+const started = new WeakSet();
 let latestRequest = 0;
 
-/** @param {Node} shown @param {Node} fresh */
-function patch(shown, fresh) {
-  if (shown.isEqualNode(fresh)) return;
-  if (shown.nodeName !== fresh.nodeName || !shown.cloneNode().isEqualNode(fresh.cloneNode())) {
-    return shown.replaceWith(fresh);
+function localiseTimes(root) {
+  for (const time of root.querySelectorAll("time")) time.textContent = clock.format(new Date(time.dateTime));
+}
+
+function startCharts() {
+  for (const figure of main.querySelectorAll("[data-chart]")) {
+    if (started.has(figure)) continue;
+    started.add(figure);
+    import(`./${figure.dataset.chart}.js`).then(({ start }) => start(figure, JSON.parse(figure.dataset.settings)));
   }
-  const [old, wanted] = [[...shown.childNodes], [...fresh.childNodes]];
-  wanted.forEach((child, at) => old[at] ? patch(old[at], child) : shown.append(child));
-  old.slice(wanted.length).forEach((child) => child.remove());
 }
 
 async function refresh() {
-  const request = ++latestRequest;
-  // Built from the origin, since fetch refuses an address that has a password in it.
-  const url = new URL(location.origin + location.pathname + location.search);
-  url.searchParams.set("width", main.clientWidth);
+  const thisRequest = ++latestRequest;
+  const address = addressOf(location.search);
+  address.searchParams.set("width", main.clientWidth);
+  if (!main.querySelector("details[open]")) address.searchParams.set("details", "closed");
   let answered = false;
   try {
-    const response = await fetch(url, { signal: AbortSignal.timeout(5000) });
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (request !== latestRequest) return;
-    patch(main, page.querySelector("main"));
-    document.title = page.title;
+    const fresh = new DOMParser().parseFromString(await (await request(address)).text(), "text/html");
+    if (thisRequest !== latestRequest) return;
+    localiseTimes(fresh);
+    patch(main, fresh.querySelector("main"));
+    document.title = fresh.title;
+    startCharts();
     answered = true;
   } catch {
     // The notice below says so.
   }
   document.querySelector("#stale").hidden = answered;
+  if (!answered) document.title = "No answer · judder";
 }
 
 search?.addEventListener("input", () => {
   history.replaceState(null, "", `?${new URLSearchParams({ find: search.value })}`);
   refresh();
 });
-
-while (true) {
-  if (!document.hidden) await refresh();
-  await new Promise((resolve) => setTimeout(resolve, 1000));
-}
+main.addEventListener("toggle", refresh, { capture: true });
+localiseTimes(main);
+startCharts();
+takeCommands(refresh);
+// The tab's title is the headline, so it is kept true in the background too.
+setInterval(() => document.hidden && refresh(), 30_000);
+await repeat(main, 1000, refresh);

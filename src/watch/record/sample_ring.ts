@@ -1,0 +1,56 @@
+/** Times are kept for this many of the newest samples, which is a whole clip of readings. */
+export const TIMED_SAMPLES = 256;
+const LARGEST = 1e30;
+
+/** A channel's latest raw samples. */
+export class SampleRing {
+  length = 0;
+  readonly #dimension: number;
+  readonly #times = new Float64Array(TIMED_SAMPLES);
+  #values = new Float32Array();
+  #next = 0;
+  #nextTime = 0;
+
+  constructor(dimension: number, capacity: number) {
+    this.#dimension = dimension;
+    this.capacity = capacity;
+  }
+
+  get capacity(): number {
+    return this.#values.length / this.#dimension;
+  }
+
+  /** Keeps the newest samples. */
+  set capacity(capacity: number) {
+    if (capacity === this.capacity) return;
+    const kept = this.newest(this.length = Math.min(this.length, capacity));
+    this.#values = new Float32Array(capacity * this.#dimension);
+    this.#values.set(kept);
+    this.#next = kept.length % this.#values.length;
+  }
+
+  add(values: Float64Array, time: number): void {
+    const ring = this.#values;
+    for (let field = 0; field < values.length; field++) {
+      ring[this.#next++] = Math.max(-LARGEST, Math.min(values[field], LARGEST));
+    }
+    if (this.#next === ring.length) this.#next = 0;
+    if (this.length * values.length < ring.length) this.length++;
+    this.#times[this.#nextTime] = time;
+    this.#nextTime = (this.#nextTime + 1) % TIMED_SAMPLES;
+  }
+
+  /** A copy, row after row. */
+  newest(samples: number): Float32Array {
+    const copy = new Float32Array(samples * this.#dimension);
+    const wrapped = Math.max(copy.length - this.#next, 0);
+    copy.set(this.#values.subarray(this.#values.length - wrapped));
+    copy.set(this.#values.subarray(this.#next - copy.length + wrapped, this.#next), wrapped);
+    return copy;
+  }
+
+  newestTimes(samples: number): number[] {
+    const first = this.#nextTime + TIMED_SAMPLES - samples;
+    return Array.from({ length: samples }, (_, at) => this.#times[(first + at) % TIMED_SAMPLES]);
+  }
+}

@@ -1,0 +1,85 @@
+// A spectrum and a waveform: live, or an incident's beside the usual ones.
+import { addPlot, colour, formatNumber, line, rangeOf, withUnit } from "./plot.js";
+import { addressOf, ask, repeat } from "./requests.js";
+
+const LIVE_MS = 1000;
+
+export function start(figure, { source, fields, isLive }) {
+  const [chooser, pause, holder, caption] = ["select", "[data-pause]", ".plots", "figcaption"]
+    .map((selector) => figure.querySelector(selector));
+  let [plots, layout, latestRequest] = [[], "", 0];
+
+  const load = async () => {
+    const thisRequest = ++latestRequest;
+    const address = addressOf(source);
+    address.searchParams.set("field", fields[chooser?.selectedIndex ?? 0]);
+    const answer = await ask(address).catch((error) => error);
+    if (thisRequest !== latestRequest) return;
+    if (!answer || answer instanceof Error) {
+      caption.textContent = answer ? `${answer.message}.` : "No sample has come since judder started.";
+      return;
+    }
+    const panels = panelsOf(answer, isLive);
+    const wanted = JSON.stringify(panels.map(({ options }) => [options.heading, options.series[0].label]));
+    if (wanted !== layout) {
+      for (const plot of plots) plot.destroy();
+      [plots, layout] = [panels.map(({ options, data }) => addPlot(holder, options, data)), wanted];
+    } else panels.forEach(({ data }, at) => plots[at].setData(data));
+    caption.textContent = `${isLive ? "Pause, and drag" : "Drag"} across a chart to zoom. Double-click to zoom out.`;
+  };
+
+  chooser?.addEventListener("change", load);
+  pause?.addEventListener("click", () => pause.ariaPressed = String(pause.ariaPressed !== "true"));
+  if (isLive) repeat(figure, LIVE_MS, () => pause.ariaPressed === "true" || load());
+  else load();
+}
+
+function panelsOf({ field, unit, now, usual, spectrum }, isLive) {
+  const nowColour = isLive ? "--blue" : "--bad";
+  const kind = now.times ? "Readings" : "Waveform";
+  // One scale for both, or a tripled level would look the same.
+  const range = usual ? rangeOf([...now.values, ...usual.values]) : (_, low, high) => rangeOf([low, high]);
+  const trace = (name, clip, colourName) =>
+    tracePanel(withUnit(`${kind} of ${field}${usual ? `, ${name}` : ""}`, unit), field, clip, colourName, range);
+  return [
+    spectrum && spectrumPanel(withUnit(`Spectrum of ${field}, RMS`, unit), spectrum, now.rateHz, nowColour),
+    usual && trace("usual", usual, "--blue"),
+    trace("now", now, nowColour),
+  ].filter(Boolean);
+}
+
+function spectrumPanel(heading, { frequencies, now, usual }, rateHz, nowColour) {
+  const unit = rateHz ? " Hz" : "";
+  const across = { label: rateHz ? "frequency" : "cycles a sample", value: (_, value) => formatNumber(value) + unit };
+  const filled = (label, name) => line(label, name, { fill: () => `${colour(name)}22` });
+  return {
+    data: [frequencies, now, ...usual ? [usual] : []],
+    options: {
+      heading,
+      height: 200,
+      x: { values: (_, ticks) => ticks.map((tick) => formatNumber(tick) + unit), space: 70 },
+      scales: { x: { time: false }, y: { range: (_, __, high) => rangeOf([0, high]) } },
+      series: [across, filled("now", nowColour), ...usual ? [filled("usual", "--blue")] : []],
+    },
+  };
+}
+
+function tracePanel(heading, field, { values, times, rateHz }, colourName, range) {
+  const unit = rateHz ? " s" : "";
+  const across = times
+    ? { label: "time" }
+    : { label: rateHz ? "time" : "sample", value: (_, value) => formatNumber(value) + unit };
+  // A sensor's own clock may step back, and a chart's may not.
+  let latest = -Infinity;
+  const places = times?.map((time) => latest = Math.max(latest, time)) ?? values.map((_, at) => at / (rateHz ?? 1));
+  return {
+    data: [places, values],
+    options: {
+      heading,
+      height: 150,
+      x: times ? { size: 46 } : { values: (_, ticks) => ticks.map((tick) => formatNumber(tick) + unit), space: 70 },
+      scales: { x: { time: Boolean(times) }, y: { range } },
+      series: [across, line(field, colourName, { width: 1, points: { show: values.length < 60 } })],
+    },
+  };
+}

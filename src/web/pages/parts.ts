@@ -1,0 +1,79 @@
+import { formatDuration, formatMoment } from "../../common/format.ts";
+import { type Markup, markup } from "../../common/markup.ts";
+import type { ConditionState } from "../../condition/types.ts";
+import type { ChannelReport } from "../../watch/report.ts";
+import { amount, unitOfField } from "../units.ts";
+
+/** A channel, with its condition worked out once for the whole page. */
+export interface Shown {
+  channel: ChannelReport;
+  condition: ConditionState;
+}
+
+export function address(path: string, query: Record<string, string | number | undefined>): string {
+  const given = Object.entries(query).flatMap(([key, value]) => value === undefined ? [] : [[key, String(value)]]);
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export function machineLink(name: string): Markup {
+  return markup`<a href="${address("channel", { name })}">${name}</a>`;
+}
+
+/** The script puts it into the reader's time zone. */
+export function moment(time: string | number): Markup {
+  const date = new Date(time);
+  return markup`<time datetime="${date.toJSON()}">${formatMoment(date.getTime())}</time>`;
+}
+
+export function timeSince(time: string | number): string {
+  return formatDuration(Math.max(0, Math.round((Date.now() - new Date(time).getTime()) / 1000)));
+}
+
+export function badge(word: string, text: string = word): Markup {
+  return markup`<span class="badge ${word}">${text}</span>`;
+}
+
+export function conditionBadge({ channel: { state }, condition: { condition, learning } }: Shown): Markup {
+  const word = state === "silent" ? state : condition;
+  return badge(word, word === "learning" ? `learning ${Math.floor(100 * learning!.progress)}%` : word);
+}
+
+/** What a channel cannot vouch for, a sentence each. */
+export function doubtsOf({ learning, warnings, mutedUntil }: ConditionState): Markup[] {
+  return [
+    ...learning
+      ? [markup`Learning what is normal${learning.until ? markup` until about ${moment(learning.until)}` : ""}`]
+      : [],
+    ...warnings.map((warning) => markup`${warning}`),
+    ...mutedUntil ? [markup`Muted until ${moment(mutedUntil)}`] : [],
+  ];
+}
+
+/** How much it vibrates now, or its first reading. */
+export function presentLevel({ channel: { fields, config, record }, condition: { signal, readings } }: Shown): Markup {
+  if (!Object.hasOwn(readings, fields[0])) return markup`<small>unknown</small>`;
+  const level = record!.headlineOf(fields.map((field) => readings[field]));
+  const what = signal === "waveform" ? "RMS" : fields[0];
+  return markup`${amount(level, unitOfField(fields[0], config.unit))} <small>${what}</small>`;
+}
+
+export function runningToday({ channel: { record }, condition: { modes } }: Shown): Markup {
+  const seconds = Math.floor(record!.runningToday);
+  if (modes.length === 0 && seconds === 0) return markup`<small>unknown</small>`;
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  return markup`${hours > 0 ? `${hours} h ${minutes} min` : minutes > 0 ? `${minutes} min` : `${seconds} s`}`;
+}
+
+/** Named values, side by side. */
+export function facts(values: Record<string, Markup | string | false | undefined>): Markup {
+  const known = Object.entries(values).filter(([, value]) => value);
+  return markup`<dl>${known.map(([name, value]) => markup`<div><dt>${name}<dd>${value}</div>`)}</dl>`;
+}
+
+export function pager(previous: string | false, position: string, next: string | false): Markup {
+  const link = (to: string | false, text: string): Markup =>
+    to ? markup`<a href="${to}">${text}</a>` : markup`<span></span>`;
+  return markup`<nav class="pager" aria-label="Pages">${link(previous, "Previous")}<small>${position}</small>${
+    link(next, "Next")
+  }</nav>`;
+}
