@@ -1,6 +1,8 @@
 // Measures speed and memory beside their baselines, and runs the simulations that docs/method.md reports. Linux only.
 import { benchDetector } from "./detector.ts";
 import { benchHeapFlags } from "./heap_flags.ts";
+import { benchHistory } from "./history/views.ts";
+import { benchWear } from "./history/wear.ts";
 import { benchLatency } from "./latency.ts";
 import { benchLimits } from "./limits.ts";
 import { benchEndurance, benchMemory } from "./memory.ts";
@@ -13,6 +15,8 @@ const BY_DEFAULT = { detector: benchDetector, rates: benchRates, memory: benchMe
 const PARTS: Record<string, () => void | Promise<void>> = {
   ...BY_DEFAULT,
   endurance: benchEndurance,
+  history: benchHistory,
+  wear: benchWear,
   limits: benchLimits,
   "heap-flags": benchHeapFlags,
   paper: simulatePaper,

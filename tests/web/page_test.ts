@@ -1,4 +1,5 @@
 import { deepStrictEqual, notStrictEqual, ok, strictEqual } from "node:assert/strict";
+import { openPage } from "../../scripts/harness/browser.ts";
 import { Client } from "../../scripts/harness/client.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import {
@@ -11,7 +12,6 @@ import {
   SHAKING,
   STEADY,
 } from "../support/agent.ts";
-import { openPage } from "../support/browser.ts";
 import { needing } from "../support/needs.ts";
 
 const browserTest = needing("chromium");

@@ -31,7 +31,7 @@ export function addPlot(holder, { heading, height, x = {}, y = {}, ...options },
   const size = (_, labels) => 16 + 7 * Math.max(4, ...(labels ?? []).map(({ length }) => length));
   const axes = [{ ...axis, size: 30, ...x }, { ...axis, values, size, space: 26, ...y }];
   const plot = new uPlot(
-    { width: box.clientWidth, height, axes, ms: 1, padding: [8, 16, 0, 0], ...options },
+    { width: box.clientWidth, height, axes, ms: 1, padding: [8, 26, 0, 0], ...options },
     data,
     box,
   );

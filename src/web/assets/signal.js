@@ -48,9 +48,13 @@ function panelsOf({ field, unit, now, usual, spectrum }, isLive) {
   ].filter(Boolean);
 }
 
+function inUnit(unit) {
+  return (_, value) => formatNumber(value) + (value === null ? "" : unit);
+}
+
 function spectrumPanel(heading, { frequencies, now, usual }, rateHz, nowColour) {
   const unit = rateHz ? " Hz" : "";
-  const across = { label: rateHz ? "frequency" : "cycles a sample", value: (_, value) => formatNumber(value) + unit };
+  const across = { label: rateHz ? "frequency" : "cycles a sample", value: inUnit(unit) };
   const filled = (label, name) => line(label, name, { fill: () => `${colour(name)}22` });
   return {
     data: [frequencies, now, ...usual ? [usual] : []],
@@ -66,9 +70,7 @@ function spectrumPanel(heading, { frequencies, now, usual }, rateHz, nowColour) 
 
 function tracePanel(heading, field, { values, times, rateHz }, colourName, range) {
   const unit = rateHz ? " s" : "";
-  const across = times
-    ? { label: "time" }
-    : { label: rateHz ? "time" : "sample", value: (_, value) => formatNumber(value) + unit };
+  const across = times ? { label: "time" } : { label: rateHz ? "time" : "sample", value: inUnit(unit) };
   // A sensor's own clock may step back, and a chart's may not.
   let latest = -Infinity;
   const places = times?.map((time) => latest = Math.max(latest, time)) ?? values.map((_, at) => at / (rateHz ?? 1));

@@ -31,6 +31,8 @@ export function start(figure, { channel, views }) {
     if (thisRequest !== latestRequest) return;
     if (trend instanceof Error) return void (caption.textContent = `${trend.message}.`);
     if (!end) present = trend.to;
+    // A machine's first minutes would be a sliver at the edge of an hour.
+    if (thisRequest === 1 && trend.starts[0] > trend.to - SHORTEST_MS / 2) return show(SHORTEST_MS, Infinity);
     loadedAt = performance.now();
     const isNewView = shown?.view !== view;
     shown = { view, trend, ...columnsOf(trend, view) };

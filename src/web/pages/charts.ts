@@ -7,7 +7,7 @@ import { unitName, unitOfField } from "../units.ts";
 import { address, type Shown } from "./parts.ts";
 
 const SPANS = { Hour: 1, Day: 24, Week: 7 * 24, Month: 30 * 24, Year: 365 * 24 };
-const MEASURES = { rms: "Vibration (RMS)", peak: "Peak", value: "Mean and range" };
+const MEASURES = { rms: "RMS vibration", peak: "Peak", value: "Mean and range" };
 
 /** One thing that the trend can show. */
 interface View {

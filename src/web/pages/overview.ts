@@ -42,7 +42,8 @@ function judge(report: AgentReport, channels: Shown[]): { headline: string; bann
   const { connected, broker, filters } = report;
   const troubles = agentTroubles(report);
   const count = (test: (shown: Shown) => unknown): number => channels.filter(test).length;
-  const incidents = channels.flatMap(({ condition }) => condition.incidents).length;
+  const incidents = channels.flatMap(({ condition }) => condition.incidents);
+  const known = incidents.filter(({ status }) => status === "acknowledged").length;
   const silent = count(({ channel }) => channel.state === "silent");
   const learning = count(({ condition }) => condition.learning);
   const modeless = count(({ condition }) => !condition.learning && condition.modes.length === 0);
@@ -53,7 +54,8 @@ function judge(report: AgentReport, channels: Shown[]): { headline: string; bann
   );
   const bad = [
     !connected ? "No connection to the broker" : troubles.length > 0 && "The agent needs attention",
-    incidents > 0 && `${counted(incidents, "open incident")}`,
+    incidents.length > known && counted(incidents.length - known, "open incident"),
+    known > 0 && counted(known, "acknowledged incident"),
     silent > 0 && `${counted(silent, "sensor")} silent`,
   ].filter(Boolean);
   // Each of these is a reason why no news need not be good news.

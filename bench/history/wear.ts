@@ -1,0 +1,64 @@
+import { Buffer } from "node:buffer";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Agent, parseConfig } from "../../mod.ts";
+import { Feeder, publishPacket } from "../../scripts/harness/feeder.ts";
+import { noise } from "../../scripts/harness/signals.ts";
+import { SteppedClock } from "../../scripts/harness/stepped_clock.ts";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { verdict } from "../report.ts";
+import { PACKED } from "../subjects.ts";
+
+const CHANNELS = 100;
+const [SETTLING_MINUTES, MEASURED_MINUTES] = [360, 720];
+const SAMPLES_A_MINUTE = 600;
+/** Long enough for a minute's writes to end, so that the next minute's do not share their pages. */
+const REST_MS = 40;
+
+/** Bytes so far: that this process sent to the disk, and that the disk took from anyone, its journal included. */
+function written(path: string): number[] {
+  const device = Deno.statSync(path).dev;
+  const stats = Deno.readTextFileSync(
+    `/sys/dev/block/${device >> 8 & 0xfff}:${device & 0xff | device >> 12 & ~0xff}/stat`,
+  );
+  const own = /^write_bytes: (\d+)/m.exec(Deno.readTextFileSync("/proc/self/io"))![1];
+  return [Number(own), 512 * Number(stats.trim().split(/\s+/)[6])];
+}
+
+async function measure(name: string, isRunning: (machine: number, minute: number) => boolean): Promise<void> {
+  const minutesOf = (deviation: number): Uint8Array[] =>
+    Array.from({ length: 97 }, (_, seed) => {
+      return new Uint8Array(Int16Array.from(noise(seed, [SAMPLES_A_MINUTE, deviation]).flat()).buffer);
+    });
+  const signals = [minutesOf(10), minutesOf(300)];
+  using folder = new TemporaryFolder();
+  using feeder = await Feeder.start();
+  using clock = new SteppedClock();
+  const channels = [{ ...PACKED.channels[0], rateHz: SAMPLES_A_MINUTE / 60 }];
+  const config = { mqtt: { url: feeder.url }, channels, stateDir: folder.path, modes: { learnHours: 3 } };
+  await using _ = await Agent.start(parseConfig(config), { log: () => {} });
+  await feeder.events.find((event) => event.includes("/status/"));
+  let [before, firstEvent] = [[0, 0], 0];
+  for (let minute = -SETTLING_MINUTES; minute < MEASURED_MINUTES; minute++) {
+    if (minute === 0) [before, firstEvent] = [written(folder.path), feeder.events.items.length];
+    const at = minute + SETTLING_MINUTES;
+    await feeder.write(Buffer.concat(Array.from({ length: CHANNELS }, (_, machine) => {
+      return publishPacket(`sensors/m${machine}/accel`, signals[Number(isRunning(machine, at))][(at + machine) % 97]);
+    })));
+    await feeder.caughtUp();
+    await sleep(REST_MS);
+    clock.step(60_000);
+    await sleep(REST_MS);
+  }
+  const days = MEASURED_MINUTES / 1440;
+  const [own, all] = written(folder.path).map((bytes, at) => (bytes - before[at]) / 1e6 / days);
+  const events = feeder.events.items.slice(firstEvent).filter((event) => /alarms|incidents/.test(event)).length / days;
+  verdict(`${name}, MB a day at the disk`, `${own.toFixed(0)} of them data; ${events} events a day`, all, {
+    most: 250,
+  });
+}
+
+/** What 100 channels write in a day, on a clock that is stepped a minute at a time. `TMPDIR` chooses the disk. */
+export async function benchWear(): Promise<void> {
+  await measure("Steady machines", () => true);
+  await measure("Each starts and stops every hour", (machine, minute) => (minute + machine) % 60 < 30);
+}
