@@ -43,7 +43,7 @@ export async function smoke(command: readonly string[]): Promise<string> {
     { sample, summary, statistic }: { sample: number; summary: string; statistic?: number },
   ): unknown => [sample, summary, statistic];
   deepStrictEqual(client.alarms.items.map(essence), expected.map(essence));
-  for (const path of ["channel?name=fan", "page.js", "page.css", "healthz"]) {
+  for (const path of ["channel?name=fan", "page.js", "page.css", "uplot.js", "api/trend?channel=fan", "healthz"]) {
     const response = await fetch(pageUrl + path);
     strictEqual(response.status, 200, `${path}: ${await response.text()}`);
   }

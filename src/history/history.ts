@@ -19,6 +19,8 @@ const LOG_BYTES = 2 ** 21;
 /** What may wait in memory for a database that does not take it. */
 const MOST_WAITING_BYTES = 2 ** 23;
 const BYTES_A_WRITE = 500;
+/** Those of the minutes between two commits, and some to spare. */
+const MOST_CHORES = 10;
 
 export interface HistoryOptions {
   stateDir: string | undefined;
@@ -86,7 +88,7 @@ export class History {
 
   /** Queues the upkeep of one minute. */
   tidy(now: number): void {
-    if (!this.#database || this.#chores.length > 1) return;
+    if (!this.#database || this.#chores.length >= MOST_CHORES) return;
     this.#chores.push(tidy(this.#database, now, this.#mostBytes));
     if (Math.abs(now - this.#expiredAt) < DAY_MS) return;
     this.#expiredAt = now;

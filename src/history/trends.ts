@@ -5,9 +5,9 @@ import { type Bucket, DAY_MS, HOUR_MS, MINUTE_MS, type Subject } from "./types.t
 
 /** A longer range is read by the hour. */
 const LONGEST_BY_MINUTE_MS = 3 * DAY_MS;
-/** A chart has no more pixels. */
+/** A chart has no more pixels. Half days are no step, as a machine that works by day would zigzag. */
 const MOST_POINTS = 1000;
-const STEPS_MS = [1, 2, 5, 10, 30, 60, 180, 360, 720, 1440].map((minutes) => minutes * MINUTE_MS);
+const STEPS_MS = [1, 2, 5, 10, 30, 60, 180, 360, 1440].map((minutes) => minutes * MINUTE_MS);
 const HOURS_AT_ONCE = 240;
 
 const COLUMNS = "start, samples, seconds, running, levels, (SELECT name FROM modes WHERE id = mode) AS mode";

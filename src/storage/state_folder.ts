@@ -64,13 +64,15 @@ export class StateFolder implements Disposable {
     this.#quietly(() => Deno.renameSync(path, `${path}.bad`));
   }
 
-  /** Says whether the record is safely on disk. After a power cut the file is whole, old or new. */
+  /** Says whether the record is safely on disk. After a power cut, a file that was replaced is whole, old or new. */
   async write(shelf: Shelf, name: string, record: StoredRecord): Promise<boolean> {
     if (this.#stalled) return false;
     try {
       if (!this.#lock) this.#claim();
       const bytes = encodeRecord(record);
-      const writing = replaceFile(join(this.#path, shelf), name, bytes).finally(() => this.#stalled = false);
+      const writing = writeFile(join(this.#path, shelf), name, bytes, shelf !== "outbox").finally(() =>
+        this.#stalled = false
+      );
       if (!await finishesWithin(LONGEST_WRITE_MS, writing)) {
         this.#stalled = true;
         throw new Error("the disk does not answer");
@@ -138,7 +140,8 @@ export class StateFolder implements Disposable {
 
 class FolderInUse extends Error {}
 
-async function replaceFile(folder: string, name: string, bytes: Uint8Array): Promise<void> {
+/** A file that replaces none is synced after it has its name, which spares the card one commit of its journal. */
+async function writeFile(folder: string, name: string, bytes: Uint8Array, mayReplace: boolean): Promise<void> {
   const temporary = join(folder, `${name}.tmp`);
   if (!await Deno.stat(folder).catch(() => undefined)) {
     await Deno.mkdir(folder, { recursive: true });
@@ -146,8 +149,9 @@ async function replaceFile(folder: string, name: string, bytes: Uint8Array): Pro
   }
   try {
     await Deno.writeFile(temporary, bytes);
-    await sync(temporary);
+    if (mayReplace) await sync(temporary);
     await Deno.rename(temporary, join(folder, name));
+    if (!mayReplace) await sync(join(folder, name));
   } catch (error) {
     await Deno.remove(temporary).catch(() => {});
     throw error;

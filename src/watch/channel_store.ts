@@ -14,8 +14,8 @@ import { settingsDigest } from "./settings_digest.ts";
 import type { WatchedChannel } from "./watched_channel.ts";
 
 const RETRY_SECONDS = 30;
-/** The rest of the record, its last block, and its folder's. */
-const FILE_OVERHEAD_BYTES = 12_000;
+/** The rest of the record, its last block, and two commits of ext4's journal. */
+const FILE_OVERHEAD_BYTES = 60_000;
 
 /** Keeps the channels in the state folder, and brings them back at the start. */
 export class ChannelStore {

@@ -24,6 +24,11 @@ export function renderMetrics(report: AgentReport): string {
     ["outbox_events", "Events that wait for the broker.", one(report.waitingEvents)],
     ["outbox_lost_total", "Events lost because the outbox was full.", one(report.lostEvents)],
     ["state_failing", "1 while the state folder cannot be written.", one(report.diskProblem !== undefined)],
+    [
+      "history_failing",
+      "1 while the history cannot be kept, or after it was found damaged.",
+      one(report.historyProblem !== undefined),
+    ],
     ["state_written_bytes_total", "Bytes written to the state folder.", one(report.stateBytesWritten)],
     ["channels", "Channels that are open.", one(report.channels.length)],
     [

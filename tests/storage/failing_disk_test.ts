@@ -44,6 +44,7 @@ for (
     const complaints = agent.stderr.items.filter((line) => line.includes("ERROR"));
     strictEqual(complaints.length, 1, complaints.join("\n"));
     match(complaints[0], reason);
+    strictEqual(agent.stderr.items.filter((line) => line.includes("Cannot keep the history")).length, 1);
   });
 }
 

@@ -1,7 +1,8 @@
 import { Agent, Channel, parseConfig } from "../../mod.ts";
-import { inBatches } from "../../scripts/harness/client.ts";
+import { Client, inBatches } from "../../scripts/harness/client.ts";
 import { Feed } from "../../scripts/harness/feed.ts";
 import { noise } from "../../scripts/harness/signals.ts";
+import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 
 export const FIELDS = ["x", "y", "z"];
 export const ACCELEROMETERS = { name: "{1}", topic: "sensors/+/accel", fields: FIELDS };
@@ -30,6 +31,13 @@ export async function startAgent(url, settings = {}) {
       const response = await fetch(agent.pageUrl + path, init);
       return { status: response.status, text: await response.text(), headers: response.headers };
     },
+    api: async (path) => (await fetch(`${agent.pageUrl}api/${path}`)).json(),
+    post: async (command, headers = {}) => {
+      const body = typeof command === "string" ? command : JSON.stringify(command);
+      const init = { method: "POST", body, headers: { "content-type": "application/json", ...headers } };
+      const response = await fetch(`${agent.pageUrl}api/commands`, init);
+      return { status: response.status, text: await response.text() };
+    },
   });
 }
 
@@ -37,6 +45,18 @@ export async function connectedAgent(url, settings) {
   const agent = await startAgent(url, settings);
   await agent.logged(/Connected to/);
   return agent;
+}
+
+/** A broker, a client, and an agent with a page whose machine "fan" has an open incident. */
+export async function withIncident(settings = {}) {
+  const stack = new AsyncDisposableStack();
+  const broker = stack.use(await startEmbeddedBroker());
+  const client = stack.use(await Client.connect(broker.url));
+  const agent = stack.use(await connectedAgent(broker.url, { ...LEARNS_QUICKLY, http: { port: 0 }, ...settings }));
+  await send(client, "fan", CYCLING, FAULTY);
+  await client.state("fan", ({ samples }) => samples === CYCLING.length + FAULTY.length);
+  const { incident } = await client.incidents.find(Boolean);
+  return Object.assign(stack, { broker, client, agent, incident });
 }
 
 export function send(client, sensor, ...signals) {

@@ -35,7 +35,7 @@ needing("promtool")("/metrics passes promtool, whatever a channel is named", asy
   deepStrictEqual([code, new TextDecoder().decode(stderr)], [0, ""]);
 });
 
-Deno.test("on loopback it is read-only, and refuses a foreign Host", async () => {
+Deno.test("on loopback it refuses a foreign Host, and says what it cannot serve", async () => {
   await using broker = await startEmbeddedBroker();
   await using agent = await startAgent(broker.url, { http });
   match(agent.pageUrl, /^http:\/\/127\.0\.0\.1:/);

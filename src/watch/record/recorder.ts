@@ -12,6 +12,9 @@ import { ChannelRecord } from "./channel_record.ts";
 
 /** Over four days, so that it is read by the hour. */
 const RECALLED_MS = 4 * DAY_MS;
+/** Each commit costs the card some 50 KB. With more channels than this, trends and alarms wait to share one. */
+const FEW_CHANNELS = 20;
+const SHARED_COMMIT_MS = 5 * MINUTE_MS;
 
 /** Tells the history what the open channels do. */
 export class Recorder {
@@ -21,6 +24,7 @@ export class Recorder {
   readonly #new = new Set<WatchedChannel>();
   #minute = minuteOf(Date.now());
   #isRecalling = false;
+  #flushedAt = -Infinity;
 
   constructor(channels: ReadonlyMap<string, WatchedChannel>, options: HistoryOptions) {
     this.#channels = channels;
@@ -67,12 +71,16 @@ export class Recorder {
     const now = Date.now();
     if (minuteOf(now) !== this.#minute) this.#turnMinute(now);
     for (const { record } of this.#channels.values()) record!.tick(seconds, now);
-    this.history.flush();
+    if (this.#hasFewChannels || performance.now() - this.#flushedAt >= SHARED_COMMIT_MS) {
+      this.#flushedAt = performance.now();
+      this.history.flush();
+    }
     if (this.#new.size > 0 && !this.#isRecalling) this.#recall();
   }
 
   alarm({ channel, event, summary }: AlarmEvent): void {
     this.#note(this.#channels.get(channel)!, event, summary);
+    if (this.#hasFewChannels) this.#flushSoon();
   }
 
   incidents({ record, monitor }: WatchedChannel, events: readonly IncidentEvent[]): void {
@@ -111,10 +119,13 @@ export class Recorder {
     await this.history.stop();
   }
 
+  get #hasFewChannels(): boolean {
+    return this.#channels.size <= FEW_CHANNELS;
+  }
+
   #note({ record }: WatchedChannel, what: string, text: string): void {
     const at = Date.now();
     this.history.write((database) => addEntry(database, record!.subject, { at, what, text }));
-    this.#flushSoon();
   }
 
   /** After the message in hand, and before anyone has heard of what it caused. */

@@ -3,6 +3,7 @@ import uPlot from "./uplot.js";
 
 export const SERIES_COLOURS = ["--blue", "--green", "--violet", "--orange", "--teal", "--pink"];
 const DARK = matchMedia("(prefers-color-scheme: dark)");
+const DAY_MS = 86_400_000;
 const FONT = "12px system-ui, sans-serif";
 
 export function colour(name) {
@@ -14,6 +15,22 @@ export function formatNumber(value, digits = 4) {
   const size = Math.abs(value);
   if (size !== 0 && (size < 1e-5 || size >= 1e9)) return value.toExponential(1);
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+}
+
+/** Labels for an axis of time, in the reader's own way of writing dates. A second line says where a day or a year begins. */
+export function timeLabels(_, ticks, __, ___, stepMs) {
+  const [fine, coarse] = stepMs >= 28 * DAY_MS
+    ? [{ month: "short" }, { year: "numeric" }]
+    : stepMs >= DAY_MS
+    ? [{ month: "short", day: "numeric" }, { year: "numeric" }]
+    : [{ timeStyle: stepMs >= 60_000 ? "short" : "medium" }, { month: "short", day: "numeric" }];
+  const [first, second] = [fine, coarse].map((style) => ticks.map(new Intl.DateTimeFormat(undefined, style).format));
+  return first.map((label, at) => second[at] === second[at - 1] ? label : `${label}\n${second[at]}`);
+}
+
+export function timeSeries() {
+  const { format } = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
+  return { label: "time", value: (_, time) => time === null ? "–" : format(time) };
 }
 
 export function line(label, colourName, more = {}) {

@@ -1,5 +1,5 @@
 // A spectrum and a waveform: live, or an incident's beside the usual ones.
-import { addPlot, colour, formatNumber, line, rangeOf, withUnit } from "./plot.js";
+import { addPlot, colour, formatNumber, line, rangeOf, timeLabels, timeSeries, withUnit } from "./plot.js";
 import { addressOf, ask, repeat } from "./requests.js";
 
 const LIVE_MS = 1000;
@@ -69,18 +69,19 @@ function spectrumPanel(heading, { frequencies, now, usual }, rateHz, nowColour) 
 }
 
 function tracePanel(heading, field, { values, times, rateHz }, colourName, range) {
-  const unit = rateHz ? " s" : "";
-  const across = times ? { label: "time" } : { label: rateHz ? "time" : "sample", value: inUnit(unit) };
-  // A sensor's own clock may step back, and a chart's may not.
-  let latest = -Infinity;
-  const places = times?.map((time) => latest = Math.max(latest, time)) ?? values.map((_, at) => at / (rateHz ?? 1));
+  // Readings that came together share a time, and would hide each other.
+  const isTimed = times?.every((time, at) => at === 0 || time > times[at - 1]) ?? false;
+  const perSecond = times ? undefined : rateHz;
+  const unit = perSecond ? " s" : "";
+  const across = isTimed ? timeSeries() : { label: perSecond ? "time" : "sample", value: inUnit(unit) };
+  const plainLabels = (_, ticks) => ticks.map((tick) => formatNumber(tick) + unit);
   return {
-    data: [places, values],
+    data: [isTimed ? times : values.map((_, at) => at / (perSecond ?? 1)), values],
     options: {
       heading,
       height: 150,
-      x: times ? { size: 46 } : { values: (_, ticks) => ticks.map((tick) => formatNumber(tick) + unit), space: 70 },
-      scales: { x: { time: Boolean(times) }, y: { range } },
+      x: isTimed ? { size: 46, space: 90, values: timeLabels } : { space: 70, values: plainLabels },
+      scales: { x: { time: isTimed }, y: { range } },
       series: [across, line(field, colourName, { width: 1, points: { show: values.length < 60 } })],
     },
   };

@@ -1,5 +1,5 @@
 // A machine's history, from ten minutes to a year.
-import { addPlot, colour, line, rangeOf, SERIES_COLOURS, withUnit } from "./plot.js";
+import { addPlot, colour, line, rangeOf, SERIES_COLOURS, timeLabels, timeSeries, withUnit } from "./plot.js";
 import { addressOf, ask, repeat } from "./requests.js";
 import { BAND_ROOM, drawIncidents, drawLimits, drawModes, keyOf } from "./trend_marks.js";
 
@@ -101,12 +101,12 @@ function optionsOf(view, current, show) {
   return {
     heading: withUnit(label, unit),
     height: 280,
-    x: { size: 44 + BAND_ROOM, gap: BAND_ROOM, space: 70, ticks: { show: false } },
+    x: { size: 44 + BAND_ROOM, gap: BAND_ROOM, space: 70, values: timeLabels, ticks: { show: false } },
     scales: {
       x: { range: () => [current().trend.from, current().trend.to] },
       y: { range: (_, low, high) => rangeOf([low, high, ...limits, ...hasRange ? [] : [0]]) },
     },
-    series: [{ label: "time" }, ...series, { label: "mode", value: modeAt, class: "plain" }],
+    series: [timeSeries(), ...series, { label: "mode", value: modeAt, class: "plain" }],
     bands: hasRange
       ? fields.map((_, at) => ({ series: [3 * at + 2, 3 * at + 3], fill: () => `${colour(SERIES_COLOURS[at])}30` }))
       : [],

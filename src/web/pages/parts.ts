@@ -42,7 +42,7 @@ export function conditionBadge({ channel: { state }, condition: { condition, lea
 export function doubtsOf({ learning, warnings, mutedUntil }: ConditionState): Markup[] {
   return [
     ...learning
-      ? [markup`Learning what is normal${learning.until ? markup` until about ${moment(learning.until)}` : ""}`]
+      ? [markup`Learning${learning.until ? markup` until ${moment(learning.until)}` : " what is normal"}`]
       : [],
     ...warnings.map((warning) => markup`${warning}`),
     ...mutedUntil ? [markup`Muted until ${moment(mutedUntil)}`] : [],
