@@ -7,9 +7,10 @@ import { SteppedClock } from "../../scripts/harness/stepped_clock.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { verdict } from "../report.ts";
 import { PACKED } from "../subjects.ts";
+import { writeYear } from "./year.ts";
 
 const CHANNELS = 100;
-const [SETTLING_MINUTES, MEASURED_MINUTES] = [360, 720];
+const [SETTLING_MINUTES, MEASURED_MINUTES] = [240, 480];
 const SAMPLES_A_MINUTE = 600;
 /** Long enough for a minute's writes to end, so that the next minute's do not share their pages. */
 const REST_MS = 40;
@@ -31,10 +32,11 @@ async function measure(name: string, isRunning: (machine: number, minute: number
     });
   const signals = [minutesOf(10), minutesOf(300)];
   using folder = new TemporaryFolder();
+  await writeYear(folder.file("history.db"), CHANNELS);
   using feeder = await Feeder.start();
   using clock = new SteppedClock();
   const channels = [{ ...PACKED.channels[0], rateHz: SAMPLES_A_MINUTE / 60 }];
-  const config = { mqtt: { url: feeder.url }, channels, stateDir: folder.path, modes: { learnHours: 3 } };
+  const config = { mqtt: { url: feeder.url }, channels, stateDir: folder.path, modes: { learnHours: 3.5 } };
   await using _ = await Agent.start(parseConfig(config), { log: () => {} });
   await feeder.events.find((event) => event.includes("/status/"));
   let [before, firstEvent] = [[0, 0], 0];
@@ -60,5 +62,6 @@ async function measure(name: string, isRunning: (machine: number, minute: number
 /** What 100 channels write in a day, on a clock that is stepped a minute at a time. `TMPDIR` chooses the disk. */
 export async function benchWear(): Promise<void> {
   await measure("Steady machines", () => true);
+  await measure("Each starts and stops 6 times a day", (machine, minute) => (minute + 7 * machine) % 240 < 120);
   await measure("Each starts and stops every hour", (machine, minute) => (minute + machine) % 60 < 30);
 }

@@ -152,9 +152,7 @@ export class History {
     const database = this.#database!;
     do {
       if (this.#writes.length > 0) this.#writeSlice(database);
-      else if (this.#chores.length > 0 && database.transaction(() => sliceOf(this.#chores[0])).done) {
-        this.#chores.shift();
-      }
+      else if (this.#chores.length > 0) database.transaction(() => sliceOf(inTurn(this.#chores)));
       if (this.#chores.length === 0 && this.#writes.length === 0) await database.sync();
       if (database.logBytes > this.#logBytes) await database.checkpoint();
       if (this.#writes.length + this.#chores.length > 0) await pause();
@@ -257,6 +255,11 @@ export class History {
 
 function isDamage(error: unknown): boolean {
   return error instanceof SyntaxError || /malformed|not a database|no such (table|column)/.test(fileTrouble(error));
+}
+
+/** Takes each job off the list as it ends. */
+function* inTurn(jobs: Steps[]): Steps {
+  for (; jobs.length > 0; jobs.shift()) yield* jobs[0];
 }
 
 function sliceOf<Result>(steps: Generator<void, Result>): IteratorResult<void, Result> {
