@@ -1,20 +1,26 @@
 import { excerpt } from "../common/excerpt.ts";
+import { messageOf } from "../common/input_error.ts";
 import { createLog, type Log } from "../common/log.ts";
 import { VERSION } from "../common/version.ts";
 import { CommandError } from "../condition/command_rules.ts";
 import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import { EventQueue } from "../delivery/event_queue.ts";
+import { Notifier } from "../delivery/notify/notifier.ts";
 import { defaultAgentId } from "../delivery/own_topics.ts";
 import { Publisher } from "../delivery/publisher.ts";
 import { Link } from "../mqtt/link.ts";
+import { loadReferences } from "../recording/reference.ts";
 import { StateFolder } from "../storage/state_folder.ts";
+import { fileOf } from "../watch/channel_files.ts";
 import { ChannelStore } from "../watch/channel_store.ts";
 import { warnOfSharedFilters } from "../watch/filter_advice.ts";
 import { OpenChannels } from "../watch/open_channels.ts";
 import { Recorder } from "../watch/record/recorder.ts";
+import { reloadChannels } from "../watch/reloading.ts";
 import type { AgentReport } from "../watch/report.ts";
 import type { WebServer } from "../web/server.ts";
+import { withoutRestart } from "./restart_keys.ts";
 
 const TICK_MS = 1000;
 
@@ -31,9 +37,13 @@ export class Agent implements AsyncDisposable {
   readonly #folder: StateFolder | undefined;
   readonly #events: EventQueue;
   readonly #publisher: Publisher;
+  readonly #notifier: Notifier;
   readonly #open: OpenChannels;
   readonly #store: ChannelStore | undefined;
   readonly #recorder: Recorder | undefined;
+  #config: Config;
+  #ownLog: Log;
+  #reloadProblem: string | undefined;
   #link: Link | undefined;
   #server: WebServer | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
@@ -45,7 +55,7 @@ export class Agent implements AsyncDisposable {
    * down. Rejects if the `stateDir` or the HTTP port is taken.
    */
   static async start(config: Config, options: AgentOptions = {}): Promise<Agent> {
-    const agent = new Agent(config, options.log ?? createLog(config.log));
+    const agent = new Agent(config, options.log);
     try {
       if (config.http) {
         const { serve } = await import("../web/server.ts");
@@ -64,9 +74,11 @@ export class Agent implements AsyncDisposable {
     return agent;
   }
 
-  private constructor(config: Config, log: Log) {
-    this.#id = config.agentId ?? defaultAgentId();
-    this.#log = log;
+  private constructor(config: Config, givenLog: Log | undefined) {
+    const agentId = this.#id = config.agentId ?? defaultAgentId();
+    this.#config = config;
+    this.#ownLog = createLog(config.log);
+    const log = this.#log = givenLog ?? ((...line) => this.#ownLog(...line));
     this.#open = new OpenChannels(config, {
       log,
       raise: (event) => {
@@ -82,23 +94,22 @@ export class Agent implements AsyncDisposable {
       onRemoved: (channel) => {
         this.#store?.discard(channel);
         this.#recorder?.detach(channel);
-        this.#publisher.retire(channel.name);
+        this.#publisher.retire(channel);
       },
     });
     log("info", `judder ${VERSION} is starting as ${excerpt(this.#id)}`);
     if (config.stateDir) this.#folder = new StateFolder(config.stateDir, log);
-    this.#events = new EventQueue({
-      folder: this.#folder,
-      limit: config.limits.outboxEvents,
-      log,
-      onLost: (name) => this.#open.countLoss(name),
-    });
-    this.#publisher = new Publisher(config, this.#id, this.#events, log);
+    const shared = { agentId, folder: this.#folder, limit: config.limits.outboxEvents, log };
+    const isMuted = (name: string): boolean => this.#open.channels.get(name)?.monitor.isMutedAt(Date.now()) ?? false;
+    const notifier = this.#notifier = new Notifier({ ...shared, isMuted });
+    notifier.configure(config);
+    const events = this.#events = new EventQueue({ ...shared, notifier, onLost: (name) => this.#open.countLoss(name) });
+    this.#publisher = new Publisher(config, { ...shared, events, command: (command) => this.command(command) });
     this.#store = this.#folder && new ChannelStore(this.#folder, this.#open, this.#events, log);
     if (config.stateDir || config.http) {
       this.#recorder = new Recorder(this.#open.channels, { stateDir: config.stateDir, ...config.history, log });
     }
-    this.#store?.restore().forEach((name) => this.#publisher.retire(name));
+    this.#store?.restore().forEach((channel) => this.#publisher.retire(channel));
     this.#recorder?.start();
   }
 
@@ -114,8 +125,34 @@ export class Agent implements AsyncDisposable {
     this.#recorder?.command(channel, command);
     await this.#store?.saveNow(channel);
     await this.#store?.settled();
-    await this.#events.outbox.settled();
+    await this.#events.settled();
     if (!this.#stopping) this.#publisher.send(this.#open.channels.values());
+  }
+
+  /**
+   * Applies a changed config, or the one that a function loads. Channels whose entry is unchanged lose nothing. Resolves
+   * to the changed keys that need a restart, and keep their old values. Rejects for a bad config, and changes nothing.
+   */
+  async reload(source: Config | (() => Config)): Promise<{ needsRestart: string[] }> {
+    if (this.#stopping) throw new Error("The agent is stopping");
+    let wanted, references;
+    try {
+      wanted = typeof source === "function" ? source() : source;
+      references = loadReferences(wanted.channels);
+    } catch (error) {
+      this.#reloadProblem = "The new config was refused, and the old one runs on";
+      this.#log("error", `${this.#reloadProblem}. ${messageOf(error).replaceAll(/\s*\n\s*/g, " ")}`);
+      throw error;
+    }
+    const { config, needsRestart } = withoutRestart(this.#config, wanted);
+    this.#apply(config, references);
+    await this.#link!.subscribe(this.#open.filters.map(({ filter }) => filter), this.#publisher.subscriptions);
+    this.#log("info", "Reloaded the config");
+    this.#reloadProblem = needsRestart.length > 0
+      ? `A restart is needed to change ${needsRestart.join(", ")}`
+      : undefined;
+    if (this.#reloadProblem) this.#log("warn", this.#reloadProblem);
+    return { needsRestart };
   }
 
   /** Sends what the broker will still take, saves every channel, says `offline`, and lets go of everything. */
@@ -126,6 +163,21 @@ export class Agent implements AsyncDisposable {
   /** The same as `stop`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.stop();
+  }
+
+  #apply(config: Config, references: (Float64Array | undefined)[]): void {
+    this.#config = config;
+    this.#ownLog = createLog(config.log);
+    if (this.#server) this.#server.access = config.http!;
+    this.#notifier.configure(config);
+    this.#publisher.configure(config);
+    for (const [former, successor] of reloadChannels(this.#open, config, references, this.#log)) {
+      this.#recorder?.detach(former);
+      if (former.name !== successor.name) this.#publisher.retire(former);
+      successor.settleRestored();
+      this.#store?.carryOn(successor, fileOf(former.sensor), true);
+    }
+    warnOfSharedFilters(this.#open.filters, this.#log);
   }
 
   #connect(config: Config): void {
@@ -157,8 +209,8 @@ export class Agent implements AsyncDisposable {
     this.#store?.saveDue();
     const connection = this.#link!.connection;
     this.#recorder?.tick(connection ? seconds : 0);
-    if (!connection) return;
-    if (this.#open.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
+    if (connection && this.#open.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
+    this.#notifier.send();
     this.#publisher.send(this.#open.channels.values());
   }
 
@@ -171,6 +223,14 @@ export class Agent implements AsyncDisposable {
       diskProblem: this.#folder?.problem,
       deliveryProblem: this.#events.problem,
       historyProblem: this.#recorder?.problem,
+      reloadProblem: this.#reloadProblem,
+      receivers: this.#notifier.receivers.map(({ config, problem, outbox, sent }) => ({
+        name: config.name!,
+        problem,
+        waiting: outbox.entries.size,
+        sent,
+      })),
+      lostNotifications: this.#notifier.lost,
       filters: this.#open.filters,
       messages: this.#open.messages,
       rejected: this.#open.rejections.counts,
@@ -187,11 +247,11 @@ export class Agent implements AsyncDisposable {
     this.#open.backlog.flush();
     await this.#server?.close();
     await this.#store?.settled();
-    await this.#events.outbox.settled();
+    await this.#events.settled();
     await this.#store?.saveAll();
-    await this.#publisher.stop(this.#open.channels.values());
+    await Promise.all([this.#publisher.stop(this.#open.channels.values()), this.#notifier.stop()]);
     await this.#link?.stop();
-    await this.#events.outbox.settled();
+    await this.#events.settled();
     await this.#recorder?.stop();
     this.#folder?.[Symbol.dispose]();
     this.#open.rejections.summarise();

@@ -23,6 +23,7 @@ export const command: Command = {
       ...config.channels.map((entry) => `Watches ${fieldNames(entry).join(", ")} on ${filtersOf(entry).join(", ")}`),
       `Incidents go to ${config.mqtt.prefix}/incidents/<channel>`,
       `Alarms go to ${config.mqtt.prefix}/alarms/<channel>`,
+      ...config.notify.map(({ name }) => `Notifies ${name}`),
       ...config.channels.flatMap(boundWarnings),
       config.stateDir
         ? `State is kept in ${config.stateDir}`

@@ -9,6 +9,7 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
   discover: { summary: "Listen to a broker and print a config for its sensors", load: () => import("./discover.ts") },
   check: { summary: "Check a config file", load: () => import("./check.ts") },
   run: { summary: "Watch sensors, and publish incidents and alarms", load: () => import("./run.ts") },
+  notify: { summary: "Send a trial notification to each receiver", load: () => import("./notify.ts") },
   replay: { summary: "List the incidents or alarms that a recording would raise", load: () => import("./replay.ts") },
   calibrate: { summary: "Find a threshold from a healthy recording", load: () => import("./calibrate.ts") },
 };

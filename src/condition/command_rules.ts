@@ -2,6 +2,7 @@ import { excerpt, printable } from "../common/excerpt.ts";
 import { InputError } from "../common/input_error.ts";
 import type { Command } from "./types.ts";
 
+export const MOST_COMMAND_BYTES = 8192;
 const LONGEST_NAME = 60;
 const MOST_HOURS = 24 * 366;
 
@@ -27,6 +28,15 @@ export class CommandError extends InputError {
   constructor(reason: CommandError["reason"], message: string) {
     super(message);
     this.reason = reason;
+  }
+}
+
+/** Reads a command's JSON, and leaves its form to `checkCommand`. Throws `CommandError`. */
+export function parseCommand(bytes: Uint8Array): Command {
+  try {
+    return JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
+  } catch {
+    throw new CommandError("invalid", "The command is not JSON in UTF-8");
   }
 }
 

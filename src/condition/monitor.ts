@@ -210,6 +210,11 @@ export class ConditionMonitor {
     return this.#book.takeEvents();
   }
 
+  /** Whether a `mute` still holds at a time. */
+  isMutedAt(time: number): boolean {
+    return (this.#book.stored.mutedUntil ?? -Infinity) > time;
+  }
+
   /** The name of the mode that a change alarm at the latest sample left, or null if none was known. */
   modeLeftBy({ changeSample, sample }: { changeSample: number; sample: number }): string | null {
     const mode = this.#behaviour?.reported.leftBy(this.samples - (sample - changeSample), this.samples);
@@ -223,7 +228,6 @@ export class ConditionMonitor {
     const behaviour = this.#behaviour;
     const byField = <Value>(values: Value[]): Record<string, Value> =>
       Object.fromEntries(values.map((value, at) => [fields[at], value]));
-    const { mutedUntil } = this.#book.stored;
     const { rateHz } = this.#clock;
     return {
       condition,
@@ -242,7 +246,7 @@ export class ConditionMonitor {
       ),
       signal: this.signal,
       rateHz: rateHz === undefined ? null : rounded(rateHz, 4),
-      mutedUntil: mutedUntil !== null && mutedUntil > (time ?? 0) ? isoTime(mutedUntil) : null,
+      mutedUntil: this.isMutedAt(time ?? 0) ? isoTime(this.#book.stored.mutedUntil) : null,
       warnings,
     };
   }

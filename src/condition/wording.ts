@@ -1,3 +1,13 @@
+import type { ClosingReason } from "./types.ts";
+
+export const CLOSING_REASONS: Record<ClosingReason, string> = {
+  ended: "It ended",
+  accepted: "Accepted as normal",
+  repaired: "Marked as repaired",
+  relearn: "The machine was learnt again",
+  removed: "Its channel or bound was removed",
+};
+
 import type { Moment } from "./types.ts";
 
 /** A measurement, to the digits that mean something. Whole units are never rounded away. */

@@ -6,16 +6,18 @@ import { checkChannel, type Report } from "./channel_rules.ts";
 import { checkBounds, checkModes, mergeModes } from "./condition_rules.ts";
 import { checkReadable, resolveHttp, resolveMqtt } from "./connection_rules.ts";
 import { parseJsonc } from "./jsonc.ts";
+import { resolveReceiver } from "./notify_rules.ts";
 import { ConfigError, type ConfigProblem } from "./problems.ts";
 import { channelSchema } from "./schema/channel.ts";
 import { type Config, configSchema, type OfflineConfig, offlineConfigSchema } from "./schema/config.ts";
+import { receiverSchema } from "./schema/notify.ts";
 import { validate } from "./validate.ts";
 
 const LARGEST_FILE = 4 * 2 ** 20;
 
 /**
  * Checks a config, given as JSON text or as an object, and fills in its defaults. Each channel's `detector` and `modes`
- * take on the top level's keys, passwords are fetched, and paths become absolute, from the folder of `path` if that is given.
+ * take on the top level's keys, secrets are fetched, and paths become absolute, from the folder of `path` if that is given.
  * Throws a `ConfigError` with every problem.
  *
  * ```ts
@@ -73,6 +75,12 @@ function parseWith(
   const http = sound(configSchema.entries.http, raw.http);
   if (schema === configSchema && mqtt) resolveMqtt(mqtt, locate, reportIn("mqtt"));
   if (schema === configSchema && http) resolveHttp(http, locate, reportIn("http"));
+  const names = new Set<string>();
+  const notify = (Array.isArray(raw.notify) ? raw.notify : []).map((entry, index) => {
+    const receiver = sound(receiverSchema, entry);
+    if (schema === configSchema && receiver) resolveReceiver(receiver, names, locate, reportIn(`notify[${index}]`));
+    return receiver!;
+  });
   const resolveDetector = (detector: Config["detector"] | undefined, section: string): void => {
     if (!detector?.referenceFile) return;
     checkReadable(detector.referenceFile = locate(detector.referenceFile), "referenceFile", reportIn(section));
@@ -96,6 +104,7 @@ function parseWith(
     ...config,
     mqtt,
     http,
+    notify,
     detector: detector!,
     stateDir: config.stateDir && locate(config.stateDir),
     channels: channels.map((channel) => ({

@@ -35,11 +35,13 @@ export function keyPath(steps: readonly (string | number)[]): string {
   return parts.join("").replace(/^\./, "") || "the top level";
 }
 
-/** A value as a message may show it: never a password, whether under its own key or inside a URL. */
+/** A value as a message may show it: never a secret, whether under its own key or inside a URL. */
 export function shownValue(value: unknown, path: string): string {
   if (Array.isArray(value)) return value.length === 0 ? "an empty list" : `a list of ${value.length}`;
   if (typeof value === "object" && value !== null) return "an object";
-  if (/password$/.test(path)) return value === "" ? '""' : `a ${value === null ? "null" : typeof value}`;
+  if (/password$|^notify\b(?!.*\.format$)/.test(path)) {
+    return value === "" ? '""' : `a ${value === null ? "null" : typeof value}`;
+  }
   if (typeof value !== "string") return String(value);
   const hidden = value.replace(/^([a-z]+:\/\/)?.*@/is, "$1***@");
   // Without its @, a URL's password looks like a port that is not a number.

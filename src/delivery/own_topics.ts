@@ -1,11 +1,15 @@
 /** The topics that an agent publishes. */
 export class OwnTopics {
   readonly status: string;
+  readonly commands: string;
+  readonly answers: string;
   readonly #prefix: string;
 
   constructor(prefix: string, agentId: string) {
     this.#prefix = `${prefix}/`;
     this.status = `${prefix}/status/${agentId}`;
+    this.commands = `${prefix}/commands`;
+    this.answers = `${prefix}/commands/answers`;
   }
 
   alarms(channel: string): string {

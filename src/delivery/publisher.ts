@@ -2,41 +2,66 @@ import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
 import { finishesWithin } from "../common/waiting.ts";
+import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Connection } from "../mqtt/connection.ts";
+import type { StateFolder } from "../storage/state_folder.ts";
+import { BrokerCommands } from "./broker_commands.ts";
 import { BrokerDestination } from "./broker_destination.ts";
 import type { EventQueue } from "./event_queue.ts";
 import { HomeAssistant } from "./home_assistant.ts";
 import { OwnTopics } from "./own_topics.ts";
-import { type PublishedChannel, RetainedStates } from "./retained_states.ts";
+import { type PublishedChannel, RetainedStates, type Retired } from "./retained_states.ts";
+import { StaleTopics } from "./stale_topics.ts";
 
 /** How long a stop waits for the broker, at each of its steps. */
 const PARTING_MS = 2000;
 
-/** All that an agent says at the broker: its status, its events, and its channels' states. */
+export interface PublisherOptions {
+  agentId: string;
+  events: EventQueue;
+  folder: StateFolder | undefined;
+  command(command: Command): Promise<void>;
+  log: Log;
+}
+
+/** All that an agent says at the broker: its status, its events, its channels' states, and answers to commands. */
 export class Publisher {
   readonly topics: OwnTopics;
   readonly #events: EventQueue;
   readonly #destination: BrokerDestination;
-  readonly #homeAssistant: HomeAssistant | undefined;
+  readonly #stale: StaleTopics;
   readonly #states: RetainedStates;
+  readonly #commands: BrokerCommands;
   readonly #quietLog: Log;
+  #takesCommands = false;
   #connection: Connection | undefined;
   #status: "online" | "offline" = "online";
 
-  constructor(config: Config, agentId: string, events: EventQueue, log: Log) {
+  constructor(config: Config, { agentId, events, folder, command, log }: PublisherOptions) {
     this.topics = new OwnTopics(config.mqtt.prefix, agentId);
     this.#events = events;
     this.#destination = new BrokerDestination(events.outbox, this.topics, log);
     events.destinations.push(this.#destination);
-    this.#homeAssistant = config.homeAssistant && new HomeAssistant(config.homeAssistant.discoveryPrefix, this.topics);
-    this.#states = new RetainedStates(this.topics, this.#homeAssistant);
+    this.#stale = new StaleTopics(folder);
+    this.#states = new RetainedStates(this.topics, this.#stale);
+    const answer = (payload: string): void => void this.#publish(this.topics.answers, payload, false);
+    this.#commands = new BrokerCommands({ agentId, carryOut: command, answer, log });
     this.#quietLog = withoutRepeats(log);
+    this.configure(config);
   }
 
   /** The topics that it would like to hear. */
   get subscriptions(): string[] {
-    return [this.topics.status, this.#homeAssistant?.statusTopic ?? []].flat();
+    const { status, commands } = this.topics;
+    return [status, this.#states.homeAssistant?.statusTopic ?? [], this.#takesCommands ? commands : []].flat();
+  }
+
+  configure({ homeAssistant, mqtt: { commands } }: Config): void {
+    this.#takesCommands = commands;
+    this.#states.homeAssistant = homeAssistant &&
+      new HomeAssistant(homeAssistant.discoveryPrefix, this.topics, commands);
+    this.#states.startOver();
   }
 
   /** Starts over on a new connection. */
@@ -52,20 +77,22 @@ export class Publisher {
     if (this.topics.includes(topic)) {
       // After a power cut, the will of the old connection may come later than the new one's greeting.
       if (topic === this.topics.status && !retained && says(payload, "offline")) this.#publishStatus();
-    } else if (topic === this.#homeAssistant?.statusTopic) {
+      if (topic === this.topics.commands && this.#takesCommands) this.#commands.take(payload, retained);
+    } else if (topic === this.#states.homeAssistant?.statusTopic) {
       if (says(payload, "online")) this.#states.startOver();
-    } else return this.#homeAssistant?.includes(topic) ?? false;
+    } else return this.#states.homeAssistant?.includes(topic) ?? false;
     return true;
   }
 
   /** Has a channel's retained messages cleared. */
-  retire(name: string): void {
-    this.#states.retire(name);
+  retire(channel: Retired): void {
+    this.#states.retire(channel);
   }
 
   /** Sends what is due. */
   send(channels: Iterable<PublishedChannel>): void {
     this.#events.send();
+    this.#stale.save();
     if (this.#connection?.isOpen) this.#states.send(this.#connection, channels);
   }
 
@@ -75,12 +102,17 @@ export class Publisher {
     await finishesWithin(PARTING_MS, this.#events.drained());
     if (this.#connection?.isOpen) this.#states.send(this.#connection, channels, true);
     await finishesWithin(PARTING_MS, this.#publishStatus());
+    await this.#stale.save(true);
   }
 
-  async #publishStatus(): Promise<void> {
+  #publishStatus(): Promise<void> {
+    return this.#publish(this.topics.status, this.#status, true);
+  }
+
+  async #publish(topic: string, payload: string, retain: boolean): Promise<void> {
     const connection = this.#connection;
-    await connection?.publish(this.topics.status, this.#status, 1, true).catch((error) => {
-      if (connection.isOpen) this.#quietLog("warn", `Cannot publish on ${this.topics.status}: ${messageOf(error)}`);
+    await connection?.publish(topic, payload, 1, retain).catch((error) => {
+      if (connection.isOpen) this.#quietLog("warn", `Cannot publish on ${topic}: ${messageOf(error)}`);
     });
   }
 }

@@ -77,9 +77,15 @@ export class Connection {
     return this.#client.stream.writableLength > CONGESTED_BYTES;
   }
 
-  /** Resolves when the broker grants the filter. Samples are not worth a handshake each, so they come at QoS 0. */
-  async subscribe(filter: string): Promise<void> {
-    await this.#client.subscribeAsync(filter, { qos: 0 });
+  /**
+   * Resolves when the broker grants the filter. Samples are not worth a handshake each, so they come at QoS 0.
+   * With `showsRetain`, MQTT 5 marks a message as retained even when it is new. */
+  async subscribe(filter: string, showsRetain = false): Promise<void> {
+    await this.#client.subscribeAsync(filter, { qos: 0, rap: showsRetain });
+  }
+
+  async unsubscribe(filter: string): Promise<void> {
+    await this.#client.unsubscribeAsync(filter);
   }
 
   /** Resolves when the broker acknowledges the message, or once it is sent if the QoS is 0. */

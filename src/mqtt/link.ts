@@ -7,6 +7,7 @@ import { type BrokerSettings, Connection, type MessageHandler } from "./connecti
 import { explainFailure, mayBeOldBroker, refusesWill } from "./failures.ts";
 import { Subscriptions } from "./subscriptions.ts";
 
+const LONGEST_SUBSCRIBING_MS = 30_000;
 const FIRST_BACKOFF_MS = 250;
 const LONGEST_BACKOFF_MS = 10_000;
 /** A connection that ends sooner does not reset the back-off. Several in a row are a sign of a rival client. */
@@ -37,7 +38,7 @@ export class Link {
   /** The broker's URL, without any secret. */
   readonly url: string;
   readonly #settings: BrokerSettings;
-  readonly #options: LinkOptions;
+  #options: LinkOptions;
   readonly #quietLog: Log;
   // Random, since anything read from a card is the same on its clones. No session is kept, so it need not last.
   readonly #clientId: string;
@@ -70,6 +71,15 @@ export class Link {
     return refused.length > 0
       ? `The broker refuses the filter ${refused.map((filter) => excerpt(filter)).join(", ")}`
       : undefined;
+  }
+
+  /** Changes what it hears, on the same connection. Resolves when the broker has answered, or will not soon. */
+  async subscribe(filters: readonly string[], extras: readonly string[]): Promise<void> {
+    this.#options = { ...this.#options, filters, extras };
+    if (!this.#attempt?.isOpen || !this.#subscriptions) return;
+    const attempt = this.#attempt;
+    const answered = Promise.race([this.#subscriptions.set(filters, extras), attempt.ended]);
+    if (!await finishesWithin(LONGEST_SUBSCRIBING_MS, answered)) attempt.abort();
   }
 
   async stop(): Promise<void> {
@@ -108,7 +118,9 @@ export class Link {
           version: version === "5" ? 5 : 4,
           will,
           largestPacket,
-          onMessage,
+          onMessage: (topic, payload, retained) => {
+            if (!this.#subscriptions?.isCopy(topic, payload)) onMessage(topic, payload, retained);
+          },
         });
         if (await this.#attempt.opened) return version;
         failure = await this.#attempt.ended;
@@ -130,10 +142,10 @@ export class Link {
     const started = performance.now();
     this.#subscriptions = new Subscriptions(connection, this.#quietLog);
     this.#failure = "The broker has not answered the subscriptions.";
-    const subscribed = this.#subscriptions.start(filters, extras).then(() => true);
+    const subscribed = this.#subscriptions.set(filters, extras).then(() => true);
     let isReady = false;
     const answered = await finishesWithin(
-      30_000,
+      LONGEST_SUBSCRIBING_MS,
       Promise.race([subscribed, connection.ended]).then((first) => isReady = first === true),
     );
     if (!answered) connection.abort();
@@ -143,7 +155,7 @@ export class Link {
       onReady?.(connection);
     }
     const cause = await connection.ended;
-    this.connection = undefined;
+    this.connection = this.#subscriptions = undefined;
     if (this.#stopped) return;
     if (answered) this.#failure = explainFailure(cause, true);
     log("warn", `Lost the connection to ${this.url}: ${this.#failure}`);

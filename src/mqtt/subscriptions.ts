@@ -1,6 +1,8 @@
+import { Buffer } from "node:buffer";
 import { excerpt } from "../common/excerpt.ts";
 import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
+import { matchTopic } from "../common/topics.ts";
 import type { Connection } from "./connection.ts";
 import { type Cover, disjointCovers, overlap } from "./filters.ts";
 
@@ -13,31 +15,78 @@ export class Subscriptions {
   readonly refused = new Set<string>();
   readonly #connection: Connection;
   readonly #log: Log;
-  readonly #granted: string[] = [];
+  readonly #granted = new Set<string>();
+  /** Those that the latest wish has led to. */
+  #wanted = new Set<string>();
   readonly #timers = new Set<ReturnType<typeof setTimeout>>();
-  #ended = false;
+  #work: Promise<void> = Promise.resolve();
+  /** While some filters give way to others: the former, and the latest message that one of them took. */
+  #handover: { former: string[]; latest?: { topic: string; payload: Uint8Array } } | undefined;
 
   constructor(connection: Connection, log: Log) {
     this.#connection = connection;
     this.#log = log;
-    connection.ended.then(() => {
-      this.#ended = true;
-      this.#timers.forEach(clearTimeout);
-    });
+    connection.ended.then(() => this.#timers.forEach(clearTimeout));
   }
 
-  /** Resolves once the broker has answered for each filter. `extras` are plain topics that may be refused. */
-  async start(filters: readonly string[], extras: readonly string[]): Promise<void> {
-    await Promise.all(disjointCovers(filters).map((cover) => this.#subscribe(cover, FIRST_RETRY_MS)));
-    const uncovered = extras.filter((topic) => !this.#granted.some((filter) => overlap(filter, topic)));
-    await Promise.allSettled(uncovered.map((topic) => this.#connection.subscribe(topic)));
+  /**
+   * Subscribes to these, and only then ends any others, so that no message falls between. Resolves once the broker has
+   * answered for each. `extras` are plain topics that may be refused.
+   */
+  set(filters: readonly string[], extras: readonly string[]): Promise<void> {
+    return this.#work = this.#work.then(() => this.#change(filters, extras));
+  }
+
+  /** During a handover, a broker may send a message for the old filter and at once again for the new. */
+  isCopy(topic: string, payload: Uint8Array): boolean {
+    const handover = this.#handover;
+    if (!handover?.former.some((filter) => matchTopic(filter, topic))) return false;
+    const isCopy = handover.latest?.topic === topic && Buffer.compare(handover.latest.payload, payload) === 0;
+    handover.latest = isCopy ? undefined : { topic, payload };
+    return isCopy;
+  }
+
+  async #change(filters: readonly string[], extras: readonly string[]): Promise<void> {
+    this.#timers.forEach(clearTimeout);
+    this.#timers.clear();
+    this.#wanted = new Set();
+    const covers = disjointCovers(filters);
+    const added = covers.filter(({ filter }) => !this.#granted.has(filter));
+    const former = [...this.#granted].filter((old) => added.some(({ filter }) => overlap(old, filter)));
+    this.#handover = former.length > 0 ? { former } : undefined;
+    await Promise.all(covers.map((cover) => this.#subscribe(cover, FIRST_RETRY_MS)));
+    const held = [...this.#wanted.intersection(this.#granted)];
+    const uncovered = extras.filter((topic) => !held.some((filter) => overlap(filter, topic)));
+    await Promise.all(uncovered.map((topic) => this.#subscribeToExtra(topic)));
+    for (const filter of this.refused.difference(this.#wanted)) this.refused.delete(filter);
+    const unwanted = [...this.#granted.difference(this.#wanted)];
+    unwanted.forEach((filter) => this.#granted.delete(filter));
+    await Promise.allSettled(unwanted.map((filter) => this.#connection.unsubscribe(filter)));
+    this.#handover = undefined;
+  }
+
+  async #ask(filter: string, isExtra = false): Promise<void> {
+    this.#wanted.add(filter);
+    if (this.#granted.has(filter)) return;
+    await this.#connection.subscribe(filter, isExtra);
+    this.#granted.add(filter);
+  }
+
+  async #subscribeToExtra(topic: string): Promise<void> {
+    await this.#ask(topic, true).catch((error) => {
+      if (this.#connection.isOpen) {
+        this.#log(
+          "warn",
+          `The broker does not let judder read ${excerpt(topic)} (${messageOf(error)}). Watching goes on`,
+        );
+      }
+    });
   }
 
   async #subscribe(cover: Cover, retryMs: number): Promise<void> {
     const { filter, members } = cover;
     try {
-      await this.#connection.subscribe(filter);
-      this.#granted.push(filter);
+      await this.#ask(filter);
       if (this.refused.delete(filter)) this.#log("info", `The broker now grants the filter ${excerpt(filter)}`);
     } catch (error) {
       if (!this.#connection.isOpen) return;
@@ -52,16 +101,13 @@ export class Subscriptions {
     const covers = members.includes(filter)
       ? disjointCovers(narrower)
       : narrower.map((member) => ({ filter: member, members: [member] }));
-    this.#log(
-      "warn",
-      `The broker refuses ${
-        excerpt(filter)
-      }, so the filters under it are subscribed apart. Where they overlap, a message may count twice`,
-    );
+    const refusal = `The broker refuses ${excerpt(filter)}, so the filters under it are subscribed apart`;
+    this.#log("warn", `${refusal}. Where they overlap, a message may count twice`);
     await Promise.all(covers.map((cover) => this.#subscribe(cover, FIRST_RETRY_MS)));
   }
 
   #retry(filter: string, reason: string, afterMs: number): void {
+    if (!this.#wanted.has(filter) || !this.#connection.isOpen) return;
     if (!this.refused.has(filter)) {
       this.#log(
         "error",
@@ -69,7 +115,6 @@ export class Subscriptions {
       );
     }
     this.refused.add(filter);
-    if (this.#ended) return;
     const timer = setTimeout(() => {
       this.#timers.delete(timer);
       this.#subscribe({ filter, members: [filter] }, Math.min(2 * afterMs, LONGEST_RETRY_MS));

@@ -39,6 +39,7 @@ export interface RouterHandlers<Target> {
 }
 
 interface Entry<Target> {
+  sensor: Sensor;
   receiver: Target | undefined;
   repeats: Repeats | undefined;
   join: Join | undefined;
@@ -56,17 +57,29 @@ interface Route<Target> {
 
 /** Takes each message to the channels that it is meant for, once each, opening them as their sensors appear. */
 export class Router<Target extends Receiver> {
-  readonly rules: Rule[];
+  #rules: Rule[];
   readonly #handlers: RouterHandlers<Target>;
   readonly #channelLimit: number;
   readonly #routes = new Map<string, Route<Target>[]>();
-  readonly #entries = new Map<string, Entry<Target>>();
+  #entries = new Map<string, Entry<Target>>();
   readonly #names = new Set<string>();
 
   constructor({ channels, limits }: Pick<Config, "channels" | "limits">, handlers: RouterHandlers<Target>) {
-    this.rules = channels.map((config, index) => new Rule(config, index, limits));
+    this.#rules = channels.map((config, index) => new Rule(config, index, limits));
     this.#handlers = handlers;
     this.#channelLimit = limits.channels;
+  }
+
+  get rules(): Rule[] {
+    return this.#rules;
+  }
+
+  /** The sensors of a rule that stays lose nothing. Those of any other must have been forgotten. */
+  set rules(rules: Rule[]) {
+    this.#rules = rules;
+    rules.forEach((rule, index) => rule.index = index);
+    this.#entries = new Map(this.#entries.values().map((entry) => [keyOf(entry.sensor.rule, entry.sensor), entry]));
+    this.#routes.clear();
   }
 
   /** Takes a message that arrived at a time in milliseconds, or NaN. */
@@ -146,8 +159,10 @@ export class Router<Target extends Receiver> {
     let name = oldName ?? wantedName;
     while (this.#names.has(name)) name = withSuffix(wantedName, key + name);
     const join = rule.config.topics ? new Join(rule.fields.length) : undefined;
+    const sensor = { ...source, rule, name, wantedName };
     const entry = {
-      receiver: open({ ...source, rule, name, wantedName }),
+      sensor,
+      receiver: open(sensor),
       repeats: rule.config.dedupe === undefined ? undefined : new Repeats(),
       join,
     };

@@ -13,7 +13,7 @@ export function filtersOf(config: ChannelConfig): string[] {
 /** One entry of `channels`, ready to take messages. */
 export class Rule {
   /** Its place in `channels`. */
-  readonly index: number;
+  index: number;
   readonly config: ChannelConfig;
   readonly filters: string[];
   readonly fields: string[];

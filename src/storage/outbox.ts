@@ -1,4 +1,4 @@
-import type { StateFolder } from "./state_folder.ts";
+import type { Shelf, StateFolder } from "./state_folder.ts";
 
 /** However many events are allowed, those of a channel with very many fields must not fill the memory. */
 const MOST_CHARACTERS = 32 * 2 ** 20;
@@ -10,6 +10,7 @@ export interface OutboxEvent {
   channel: string;
   /** Only in a message about an incident. */
   kind?: string;
+  incident?: string;
 }
 
 export interface Entry extends OutboxEvent {
@@ -20,29 +21,41 @@ export interface Entry extends OutboxEvent {
   stored: boolean;
 }
 
-/** Events that the broker has yet to acknowledge, oldest first, each in a file of its own if there is a folder. */
+/** Events that one destination has yet to acknowledge, oldest first, each in a file of its own if there is a folder. */
 export class Outbox {
   readonly entries = new Set<Entry>();
   readonly #folder: StateFolder | undefined;
   readonly #limit: number;
   readonly #onLost: (entry: Entry) => void;
+  readonly #shelf: Shelf;
+  readonly #prefix: string;
+  readonly #ids = new Set<string>();
   #characters = 0;
   #sequence = 0;
   #diskWork: Promise<void> = Promise.resolve();
 
-  constructor(folder: StateFolder | undefined, limit: number, onLost: (entry: Entry) => void) {
+  /** Outboxes that share a shelf each have a prefix for their files. */
+  constructor(
+    folder: StateFolder | undefined,
+    limit: number,
+    onLost: (entry: Entry) => void,
+    shelf: Shelf = "outbox",
+    prefix = "",
+  ) {
+    this.#shelf = shelf;
+    this.#prefix = prefix;
     this.#folder = folder;
     this.#limit = limit;
     this.#onLost = onLost;
-    for (const { name, facts } of folder?.read<OutboxEvent>("outbox") ?? []) {
-      this.#sequence = Math.max(this.#sequence, Number(name) || 0);
+    for (const { name, facts } of folder?.read<OutboxEvent>(shelf, prefix) ?? []) {
+      this.#sequence = Math.max(this.#sequence, Number(name.slice(prefix.length)) || 0);
       this.#insert(facts, name, true);
     }
   }
 
   /** Resolves, in the order of the calls, when the event may be published. */
   add(event: OutboxEvent): Promise<void> {
-    const entry = this.#insert(event, String(++this.#sequence).padStart(12, "0"), false);
+    const entry = this.#insert(event, this.#prefix + String(++this.#sequence).padStart(12, "0"), false);
     while (this.entries.size > this.#limit || this.#characters > MOST_CHARACTERS) {
       const lost = this.#leastMissed();
       this.remove(lost);
@@ -54,11 +67,16 @@ export class Outbox {
     });
   }
 
+  has(id: string): boolean {
+    return this.#ids.has(id);
+  }
+
   remove(entry: Entry): void {
     if (!this.entries.delete(entry)) return;
+    this.#ids.delete(entry.id);
     this.#characters -= entry.payload.length;
     this.#queue(async () => {
-      if (entry.stored) await this.#folder!.remove("outbox", entry.file);
+      if (entry.stored) await this.#folder!.remove(this.#shelf, entry.file);
     });
   }
 
@@ -93,19 +111,21 @@ export class Outbox {
       event: event.event,
       channel: event.channel,
       kind: event.kind,
+      incident: event.incident,
       payload: JSON.stringify(event),
       file,
       released: stored,
       stored,
     };
     this.entries.add(entry);
+    this.#ids.add(entry.id);
     this.#characters += entry.payload.length;
     return entry;
   }
 
   async #store(entry: Entry): Promise<boolean> {
     if (!this.#folder || !this.entries.has(entry)) return false;
-    return entry.stored ||= await this.#folder.write("outbox", entry.file, { facts: JSON.parse(entry.payload) });
+    return entry.stored ||= await this.#folder.write(this.#shelf, entry.file, { facts: JSON.parse(entry.payload) });
   }
 
   #queue(work: () => Promise<void>): Promise<void> {

@@ -13,9 +13,14 @@ const COSTS = {
   channels: "Its channel starts afresh",
   incidents: "Its channel's latest incidents may open again",
   outbox: "Its event cannot be sent",
+  notices: "Its notification cannot be sent",
+  retained: "Some retained messages of former channels may stay at the broker",
 };
 
 export type Shelf = keyof typeof COSTS;
+
+/** Each file on these is written once. */
+const QUEUES: Shelf[] = ["outbox", "notices"];
 
 /** The `stateDir`, for one agent at a time. A failing disk is logged and reported, and never throws. */
 export class StateFolder implements Disposable {
@@ -41,9 +46,9 @@ export class StateFolder implements Disposable {
     }
   }
 
-  /** Each sound file on a shelf, in the order of their names. The others are set aside. */
-  *read<Facts>(shelf: Shelf): Generator<Required<StoredRecord<Facts>> & { name: string }> {
-    for (const name of this.#list(shelf)) {
+  /** Each sound file on a shelf whose name has some start, in the order of their names. The others are set aside. */
+  *read<Facts>(shelf: Shelf, start = ""): Generator<Required<StoredRecord<Facts>> & { name: string }> {
+    for (const name of this.list(shelf).filter((name) => name.startsWith(start))) {
       if (name.endsWith(".tmp")) this.#quietly(() => Deno.removeSync(join(this.#path, shelf, name)));
       if (name.includes(".")) continue;
       try {
@@ -54,6 +59,17 @@ export class StateFolder implements Disposable {
       } catch (error) {
         this.setAside(shelf, name, fileTrouble(error));
       }
+    }
+  }
+
+  list(shelf: Shelf): string[] {
+    try {
+      return Array.from(Deno.readDirSync(join(this.#path, shelf)), ({ name }) => name).sort();
+    } catch (error) {
+      if (!(error instanceof Deno.errors.NotFound) && !this.problem) {
+        this.#log("error", `Cannot read ${join(this.#path, shelf)}: ${fileTrouble(error)}`);
+      }
+      return [];
     }
   }
 
@@ -70,7 +86,7 @@ export class StateFolder implements Disposable {
     try {
       if (!this.#lock) this.#claim();
       const bytes = encodeRecord(record);
-      const writing = writeFile(join(this.#path, shelf), name, bytes, shelf !== "outbox").finally(() =>
+      const writing = writeFile(join(this.#path, shelf), name, bytes, !QUEUES.includes(shelf)).finally(() =>
         this.#stalled = false
       );
       if (!await finishesWithin(LONGEST_WRITE_MS, writing)) {
@@ -108,17 +124,6 @@ export class StateFolder implements Disposable {
       throw new FolderInUse(`Another judder is already using the stateDir ${this.#path}. Give each agent its own.`);
     }
     this.#lock = folder;
-  }
-
-  #list(shelf: Shelf): string[] {
-    try {
-      return Array.from(Deno.readDirSync(join(this.#path, shelf)), ({ name }) => name).sort();
-    } catch (error) {
-      if (!(error instanceof Deno.errors.NotFound) && !this.problem) {
-        this.#log("error", `Cannot read ${join(this.#path, shelf)}: ${fileTrouble(error)}`);
-      }
-      return [];
-    }
   }
 
   #quietly(tidy: () => void): void {

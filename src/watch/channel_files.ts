@@ -1,9 +1,8 @@
 import { digest } from "../common/digest.ts";
 import type { IncidentEvent } from "../condition/types.ts";
 import type { Source } from "../routing/names.ts";
-import type { Sensor } from "../routing/router.ts";
 import { layoutDigest } from "./settings_digest.ts";
-import type { ChannelHistory } from "./watched_channel.ts";
+import type { ChannelHistory, WatchedChannel } from "./watched_channel.ts";
 
 /** Which channel a file is of. */
 export interface StoredSource extends Source {
@@ -30,8 +29,14 @@ export interface StoredIncidents extends StoredSource {
   unsent: IncidentEvent[];
 }
 
-export function sourceOf({ name, wantedName, topic, device, rule }: Sensor): StoredSource {
-  return { name, wantedName, topic, device, layout: layoutDigest(rule) };
+export function withIncidents({ sensor, monitor }: WatchedChannel): StoredSource {
+  const { name, wantedName, topic, device, rule } = sensor;
+  return { name, wantedName, topic, device, layout: layoutDigest(rule), incidents: monitor.snapshot("incidents") };
+}
+
+export function storedFormOf(channel: WatchedChannel, fingerprint: string): StoredChannel {
+  const history = structuredClone(channel.history);
+  return { ...withIncidents(channel), fingerprint, history, condition: channel.monitor.snapshot() };
 }
 
 /** A digest, so that nothing in a topic or payload ever becomes a path. */

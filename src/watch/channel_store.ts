@@ -1,16 +1,15 @@
 import { counted } from "../common/format.ts";
-import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import { ConditionMonitor } from "../condition/monitor.ts";
 import type { IncidentEvent } from "../condition/types.ts";
-import type { Outbox } from "../storage/outbox.ts";
+import type { EventQueue } from "../delivery/event_queue.ts";
+import type { Retired } from "../delivery/retained_states.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
-import { fileOf, sourceOf, type StoredChannel, type StoredSource } from "./channel_files.ts";
+import { fileOf, type StoredChannel, storedFormOf, withIncidents } from "./channel_files.ts";
 import { IncidentStore } from "./incident_store.ts";
 import type { OpenChannels } from "./open_channels.ts";
 import { type Remains, Restorer, snapshotsIn } from "./restoring.ts";
 import { type Progress, SavePlan } from "./save_plan.ts";
-import { settingsDigest } from "./settings_digest.ts";
 import type { WatchedChannel } from "./watched_channel.ts";
 
 const RETRY_SECONDS = 30;
@@ -21,53 +20,51 @@ const FILE_OVERHEAD_BYTES = 60_000;
 export class ChannelStore {
   readonly #folder: StateFolder;
   readonly #open: OpenChannels;
-  readonly #outbox: Outbox;
+  readonly #events: EventQueue;
   readonly #incidents: IncidentStore;
   readonly #log: Log;
-  readonly #digests: string[];
   readonly #plans = new WeakMap<WatchedChannel, SavePlan>();
   #work: Promise<void> = Promise.resolve();
   #saving = false;
   #retryAt = 0;
 
-  constructor(
-    folder: StateFolder,
-    open: OpenChannels,
-    events: { outbox: Outbox; raise(event: IncidentEvent): void },
-    log: Log,
-  ) {
+  constructor(folder: StateFolder, open: OpenChannels, events: EventQueue, log: Log) {
     this.#folder = folder;
     this.#open = open;
-    this.#outbox = events.outbox;
-    this.#incidents = new IncidentStore(folder, events.outbox, (event) => events.raise(event));
+    this.#events = events;
+    this.#incidents = new IncidentStore(folder, events);
     this.#log = log;
-    this.#digests = open.router.rules.map((rule) => settingsDigest(rule, open.references[rule.index]));
   }
 
-  /** Opens each stored channel that the config still means. Returns the names that are no longer in use. */
-  restore(): string[] {
-    const restorer = new Restorer(this.#open, this.#digests, this.#log);
-    const names: string[] = [];
-    // Channels whose settings are unchanged have the first claim on an entry of the config.
-    const changed: Remains[] = [];
-    for (const remains of this.#readAll()) {
-      names.push(remains.stored.name);
-      this.#guarded(remains, () => {
-        const channel = restorer.whole(remains);
-        if (!channel) changed.push({ ...remains, baseline: undefined });
-        else if (channel !== "full") this.#carryOn(channel, remains, channel.name !== remains.stored.name);
-      });
-    }
-    for (const remains of changed) {
-      this.#guarded(remains, () => {
-        const channel = restorer.inPart(remains);
-        if (!channel) this.#drop(remains);
-        else if (channel !== "full") this.#carryOn(channel, remains, true);
-      });
-    }
+  /** Opens each stored channel that the config still means. Returns those whose names are no longer in use. */
+  restore(): Retired[] {
+    const stored: Retired[] = [];
+    const all = this.#readAll().map((remains) => {
+      stored.push({ name: remains.stored.name, retained: remains.stored.history?.retained });
+      return remains;
+    });
+    new Restorer(this.#open, this.#open.router.rules, this.#log).restore(all, {
+      carryOn: ({ file }, channel, hasChanged) => {
+        channel.settleRestored();
+        this.carryOn(channel, file, hasChanged);
+      },
+      drop: (remains) => this.#drop(remains),
+      failed: ({ file, stored }, reason) =>
+        this.#folder.setAside(stored.history ? "channels" : "incidents", file, reason),
+    });
     const { channels } = this.#open;
     if (channels.size > 0) this.#log("info", `Restored ${counted(channels.size, "channel")}`);
-    return names.filter((name) => !channels.has(name));
+    return stored.filter(({ name }) => !channels.has(name));
+  }
+
+  /** Takes on a channel that goes on from what a file holds. */
+  carryOn(channel: WatchedChannel, file: string, hasChanged: boolean): void {
+    this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
+    if (!hasChanged) return;
+    this.#queue(async () => {
+      const isSaved = this.#isOpen(channel) && await this.#write(channel) > 0;
+      if (isSaved && file !== fileOf(channel.sensor)) this.#remove(file);
+    });
   }
 
   /** Stores a channel's incidents, and then has the messages about them sent. */
@@ -115,24 +112,6 @@ export class ChannelStore {
     for (const [file, stored] of incidentFiles) yield { file, stored, sources: [stored] };
   }
 
-  #guarded({ file, stored }: Remains, restore: () => void): void {
-    try {
-      restore();
-    } catch (error) {
-      this.#folder.setAside(stored.history ? "channels" : "incidents", file, messageOf(error));
-    }
-  }
-
-  #carryOn(channel: WatchedChannel, { file }: Remains, hasChanged: boolean): void {
-    this.#plans.set(channel, new SavePlan(progressOf(channel), seconds()));
-    channel.settleRestored();
-    if (!hasChanged) return;
-    this.#queue(async () => {
-      const isSaved = this.#isOpen(channel) && await this.#write(channel) > 0;
-      if (isSaved && file !== fileOf(channel.sensor)) this.#remove(file);
-    });
-  }
-
   #drop({ file, stored, sources }: Remains): void {
     const { name, wantedName, topic, device } = stored;
     const monitor = ConditionMonitor.restore({ name, fields: ["value"], modes: false }, ...snapshotsIn(sources));
@@ -149,7 +128,7 @@ export class ChannelStore {
   }
 
   async #save(isWanted: (plan: SavePlan, progress: Progress) => boolean): Promise<void> {
-    await this.#outbox.storeStragglers();
+    await this.#events.storeStragglers();
     for (const channel of this.#open.channels.values()) {
       if (!this.#plans.has(channel)) {
         this.#plans.set(channel, new SavePlan({ samples: 0, events: 0, baseline: 0 }, seconds()));
@@ -159,24 +138,19 @@ export class ChannelStore {
       if (!isWanted(plan, progress)) continue;
       const bytes = await this.#write(channel);
       if (bytes > 0) plan.saved(progress, seconds(), bytes, this.#open.channels.size);
-      else if (!this.#outbox.hasUnstored(channel.name)) break;
+      else if (!this.#events.hasUnstored(channel.name)) break;
     }
     if (this.#folder.problem) this.#retryAt = seconds() + RETRY_SECONDS;
   }
 
   /** Gives about how many bytes it cost the disk, or 0 if it was not stored. */
   async #write(channel: WatchedChannel): Promise<number> {
-    const facts: StoredChannel = {
-      ...withIncidents(channel),
-      fingerprint: this.#digests[channel.sensor.rule.index],
-      history: structuredClone(channel.history),
-      condition: channel.monitor.snapshot(),
-    };
+    const facts = storedFormOf(channel, this.#open.digests[channel.sensor.rule.index]);
     const numbers = channel.channel.snapshot();
     // A baseline from after an alarm must not reach the disk before the alarm does, or a power cut would lose both.
     await this.#incidents.settled();
-    await this.#outbox.settled();
-    if (this.#outbox.hasUnstored(channel.name)) return 0;
+    await this.#events.settled();
+    if (this.#events.hasUnstored(channel.name)) return 0;
     const isStored = await this.#folder.write("channels", fileOf(facts), { facts, numbers });
     return isStored ? numbers.byteLength + facts.condition!.length + FILE_OVERHEAD_BYTES : 0;
   }
@@ -188,10 +162,6 @@ export class ChannelStore {
   #queue(work: () => Promise<void>): Promise<void> {
     return this.#work = this.#work.then(work);
   }
-}
-
-function withIncidents({ sensor, monitor }: WatchedChannel): StoredSource {
-  return { ...sourceOf(sensor), incidents: monitor.snapshot("incidents") };
 }
 
 function progressOf({ samples, events, recentAlarms }: WatchedChannel): Progress {

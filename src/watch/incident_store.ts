@@ -1,5 +1,5 @@
 import type { IncidentEvent } from "../condition/types.ts";
-import type { Outbox } from "../storage/outbox.ts";
+import type { EventQueue } from "../delivery/event_queue.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
 import { fileOf, type StoredIncidents, type StoredSource } from "./channel_files.ts";
 
@@ -9,25 +9,22 @@ import { fileOf, type StoredIncidents, type StoredSource } from "./channel_files
  */
 export class IncidentStore {
   readonly #folder: StateFolder;
-  readonly #outbox: Outbox;
-  readonly #raise: (event: IncidentEvent) => void;
+  readonly #events: EventQueue;
   /** By file: what is yet to be written. */
   readonly #due = new Map<string, StoredIncidents>();
   #work: Promise<void> = Promise.resolve();
 
-  constructor(folder: StateFolder, outbox: Outbox, raise: (event: IncidentEvent) => void) {
+  constructor(folder: StateFolder, events: EventQueue) {
     this.#folder = folder;
-    this.#outbox = outbox;
-    this.#raise = raise;
+    this.#events = events;
   }
 
   /** Reads every file, and sends what a crash kept from the outbox. */
   restore(): Map<string, StoredIncidents> {
-    const queued = new Set(this.#outbox.entries.values().map(({ id }) => id));
     const all = new Map<string, StoredIncidents>();
     for (const { name: file, facts } of this.#folder.read<StoredIncidents>("incidents")) {
       all.set(file, facts);
-      if (facts.unsent.length > 0) this.record(facts, facts.unsent.filter(({ id }) => !queued.has(id)));
+      if (facts.unsent.length > 0) this.record(facts, facts.unsent);
     }
     return all;
   }
@@ -55,10 +52,10 @@ export class IncidentStore {
     const facts = this.#due.get(file)!;
     this.#due.delete(file);
     const isStored = await this.#folder.write("incidents", file, { facts });
-    facts.unsent.forEach(this.#raise);
+    facts.unsent.forEach((event) => this.#events.raise(event));
     if (!isStored || facts.unsent.length === 0) return;
-    await this.#outbox.settled();
-    if (this.#outbox.hasUnstored(facts.name)) return;
+    await this.#events.settled();
+    if (this.#events.hasUnstored(facts.name)) return;
     await this.#folder.write("incidents", file, { facts: { ...facts, unsent: [] } });
   }
 }

@@ -17,6 +17,7 @@ import { Backlog, SampleQueue } from "./backlog.ts";
 import { warnOfQuietFilters } from "./filter_advice.ts";
 import { Rejections } from "./rejections.ts";
 import type { FilterReport } from "./report.ts";
+import { settingsDigest } from "./settings_digest.ts";
 import { NO_DEVICE, UnheardSensors } from "./unheard_sensors.ts";
 import { type ChannelHandlers, WatchedChannel } from "./watched_channel.ts";
 
@@ -45,12 +46,14 @@ export class OpenChannels {
   readonly router: Router<Inlet>;
   readonly backlog = new Backlog();
   readonly rejections: Rejections;
-  readonly references: (Float64Array | undefined)[];
+  /** For each rule: its healthy samples, and the digest of its settings. */
+  references: (Float64Array | undefined)[] = [];
+  digests: string[] = [];
   messages = 0;
   readonly #config: Config;
   readonly #handlers: OpenChannelsHandlers;
   readonly #quietLog: Log;
-  readonly #unheard: UnheardSensors;
+  readonly #unheard = new UnheardSensors();
   /** Channels that may give way, the first to go last. */
   #idle: WatchedChannel[] = [];
   #opened = 0;
@@ -60,14 +63,13 @@ export class OpenChannels {
     this.#config = config;
     this.#handlers = handlers;
     this.#quietLog = withoutRepeats(handlers.log);
-    this.references = loadReferences(config.channels);
     this.rejections = new Rejections(handlers.log);
     this.router = new Router<Inlet>(config, {
       hasRoom: () => !this.isFull || this.#evictOne(),
       open: (sensor) => this.#inletOf(this.#openAfresh(sensor)),
       reject: (rejection) => this.rejections.add(rejection, rejection.receiver?.receiver),
     });
-    this.#unheard = new UnheardSensors(this.router.rules);
+    this.setRules(this.router.rules, loadReferences(config.channels));
   }
 
   get isFull(): boolean {
@@ -78,6 +80,29 @@ export class OpenChannels {
     return this.router.rules.flatMap((rule) =>
       rule.filters.map((filter, at) => ({ filter, delivered: rule.delivered[at] }))
     );
+  }
+
+  /** The channels of any rule that is left out must have been withdrawn. */
+  setRules(rules: Rule[], references: (Float64Array | undefined)[]): void {
+    this.router.rules = rules;
+    this.references = references;
+    this.digests = rules.map((rule, index) => settingsDigest(rule, references[index]));
+    this.#unheard.watch(rules);
+  }
+
+  /** Takes a channel out of use, and frees its name. */
+  withdraw(channel: WatchedChannel): void {
+    channel.isRemoved = true;
+    this.router.forget(channel.sensor);
+    this.channels.delete(channel.name);
+    this.#idle = this.#idle.filter((other) => other !== channel);
+  }
+
+  /** Ends a withdrawn channel for good. */
+  dismiss(channel: WatchedChannel): void {
+    if (channel.monitor.condition === "incident") channel.command({ action: "forget", channel: channel.name });
+    this.#handlers.onRemoved(channel);
+    channel.channel[Symbol.dispose]();
   }
 
   /** Opens a channel for a sensor that has not just sent, unless it has one. */
@@ -166,13 +191,8 @@ export class OpenChannels {
   }
 
   #remove(channel: WatchedChannel): void {
-    if (channel.monitor.condition === "incident") channel.command({ action: "forget", channel: channel.name });
-    channel.isRemoved = true;
-    this.router.forget(channel.sensor);
-    this.channels.delete(channel.name);
-    this.#idle = this.#idle.filter((other) => other !== channel);
-    this.#handlers.onRemoved(channel);
-    channel.channel[Symbol.dispose]();
+    this.withdraw(channel);
+    this.dismiss(channel);
   }
 
   #openAfresh(sensor: Sensor): WatchedChannel {

@@ -28,6 +28,8 @@ export interface ChannelReport {
   /** Samples a second. */
   readonly rate: number;
   readonly warmUp: number;
+  /** Since this process opened it. */
+  readonly runningSeconds: number;
   readonly alarms: number;
   readonly lostEvents: number;
   readonly rejected: Counts<Reason>;
@@ -52,6 +54,14 @@ export interface FilterReport {
   delivered: boolean;
 }
 
+export interface ReceiverReport {
+  name: string;
+  /** Why it does not take notifications, once that has lasted. */
+  problem: string | undefined;
+  waiting: number;
+  sent: number;
+}
+
 /** The agent as the page and the metrics see it. It holds no secret. */
 export interface AgentReport {
   agentId: string;
@@ -62,6 +72,10 @@ export interface AgentReport {
   diskProblem: string | undefined;
   deliveryProblem: string | undefined;
   historyProblem: string | undefined;
+  /** Why the latest config is not, or not wholly, in force. */
+  reloadProblem: string | undefined;
+  receivers: ReceiverReport[];
+  lostNotifications: number;
   filters: FilterReport[];
   messages: number;
   rejected: Counts<Reason>;

@@ -1,4 +1,5 @@
 import { excerpt } from "../common/excerpt.ts";
+import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
 import type { Rule } from "../routing/rule.ts";
 import type { StoredChannel, StoredSource } from "./channel_files.ts";
@@ -22,22 +23,55 @@ export function snapshotsIn(sources: readonly StoredSource[], layout?: string): 
     .filter((snapshot) => snapshot !== undefined);
 }
 
+/** What becomes of each. One that only lacks room is left as it is. */
+export interface Outcomes {
+  carryOn(remains: Remains, channel: WatchedChannel, hasChanged: boolean): void;
+  drop(remains: Remains): void;
+  failed(remains: Remains, reason: string): void;
+}
+
 /** Opens stored channels under today's config, with as much of what they knew as still has a meaning. */
 export class Restorer {
   readonly #open: OpenChannels;
-  readonly #digests: readonly string[];
+  readonly #rules: readonly Rule[];
   readonly #log: Log;
 
-  /** `digests` are those of each rule's settings. */
-  constructor(open: OpenChannels, digests: readonly string[], log: Log) {
+  /** `rules` are those that may take a channel. */
+  constructor(open: OpenChannels, rules: readonly Rule[], log: Log) {
     this.#open = open;
-    this.#digests = digests;
+    this.#rules = rules;
     this.#log = log;
   }
 
+  restore(all: Iterable<Remains>, { carryOn, drop, failed }: Outcomes): void {
+    const guarded = (remains: Remains, restore: () => void): void => {
+      try {
+        restore();
+      } catch (error) {
+        failed(remains, messageOf(error));
+      }
+    };
+    // Channels whose settings are unchanged have the first claim on an entry of the config.
+    const changed: Remains[] = [];
+    for (const remains of all) {
+      guarded(remains, () => {
+        const channel = this.#whole(remains);
+        if (!channel) changed.push({ ...remains, baseline: undefined });
+        else if (channel !== "full") carryOn(remains, channel, channel.name !== remains.stored.name);
+      });
+    }
+    for (const remains of changed) {
+      guarded(remains, () => {
+        const channel = this.#inPart(remains);
+        if (!channel) drop(remains);
+        else if (channel !== "full") carryOn(remains, channel, true);
+      });
+    }
+  }
+
   /** Opens a channel whose settings are as they were. Gives "full" if it is only room that is lacking. */
-  whole({ stored, baseline, sources }: Remains): WatchedChannel | "full" | undefined {
-    const alike = this.#takersOf(stored).filter(({ index }) => this.#digests[index] === stored.fingerprint);
+  #whole({ stored, baseline, sources }: Remains): WatchedChannel | "full" | undefined {
+    const alike = this.#takersOf(stored).filter(({ index }) => this.#open.digests[index] === stored.fingerprint);
     const rule = alike.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? alike[0];
     if (!rule) return undefined;
     if (this.#open.isFull) return this.#noRoom(stored);
@@ -54,7 +88,7 @@ export class Restorer {
    * Opens any other with a fresh baseline. Under its old name it carries on as a channel, so that nothing that follows
    * it at the broker sees it vanish.
    */
-  inPart({ stored, sources }: Remains): WatchedChannel | "full" | undefined {
+  #inPart({ stored, sources }: Remains): WatchedChannel | "full" | undefined {
     const takers = this.#takersOf(stored);
     const hasLayout = (rule: Rule): boolean => layoutDigest(rule) === stored.layout;
     const rule = takers.find((rule) => rule.nameFor(stored) === stored.wantedName) ?? takers.find(hasLayout);
@@ -72,7 +106,7 @@ export class Restorer {
   }
 
   #takersOf(stored: StoredSource): Rule[] {
-    return this.#open.router.rules.filter((rule) => rule.nameFor(stored) !== undefined);
+    return this.#rules.filter((rule) => rule.nameFor(stored) !== undefined);
   }
 
   #adopt(

@@ -14,10 +14,12 @@ export function unheardWait({ config, filters }: Rule): number | false {
 
 /** Times the entries of the config that name one exact sensor, and have no channel. */
 export class UnheardSensors {
-  readonly #seconds = new Map<Rule, number>();
+  #seconds = new Map<Rule, number>();
 
-  constructor(rules: readonly Rule[]) {
-    for (const rule of rules) if (wildcardsOf(rule.filters[0]).length === 0) this.#seconds.set(rule, 0);
+  /** A rule that it already has keeps its wait. */
+  watch(rules: readonly Rule[]): void {
+    const exact = rules.filter(({ filters }) => wildcardsOf(filters[0]).length === 0);
+    this.#seconds = new Map(exact.map((rule) => [rule, this.#seconds.get(rule) ?? 0]));
   }
 
   /** Lets seconds of listening pass, and gives those that are overdue. `isExcused` starts an entry's wait again. */

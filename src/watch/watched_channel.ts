@@ -29,6 +29,8 @@ export interface ChannelHistory {
   recentAlarms: PastAlarm[];
   /** Samples under all settings that it has had. The first release stored none. */
   samplesEver?: number;
+  /** The topics that were last retained for it. The first release stored none. */
+  retained?: readonly string[];
 }
 
 export interface ChannelHandlers {
@@ -47,7 +49,10 @@ export class WatchedChannel implements Receiver, ChannelReport {
   readonly trace: Trace | undefined;
   /** Set by the recorder, if there is a history. */
   record: ChannelRecord | undefined;
+  retained: readonly string[] | undefined;
   isRemoved = false;
+  /** Since this process opened it. */
+  runningSeconds = 0;
   alarms = 0;
   lostEvents = 0;
   rejected: Counts<Reason> = {};
@@ -130,20 +135,34 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   get history(): ChannelHistory {
-    const { alarms, lostEvents, rejected, recentAlarms, samplesEver, silence: { longestGap, bursts } } = this;
-    return { silent: this.#silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms, samplesEver };
+    const { alarms, lostEvents, rejected, recentAlarms, samplesEver, retained } = this;
+    const { longestGap, bursts } = this.silence;
+    return {
+      silent: this.#silent,
+      longestGap,
+      bursts,
+      alarms,
+      lostEvents,
+      rejected,
+      recentAlarms,
+      samplesEver,
+      retained,
+    };
   }
 
-  set history({ silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms, samplesEver }: ChannelHistory) {
+  set history(history: ChannelHistory) {
+    const { silent, longestGap, bursts, alarms, lostEvents, rejected, recentAlarms, samplesEver, retained } = history;
     this.#earlierSamples = (samplesEver ?? this.samples) - this.samples;
     this.#silent = silent;
     Object.assign(this.silence, { longestGap, bursts });
-    Object.assign(this, { alarms, lostEvents, rejected, recentAlarms });
+    Object.assign(this, { alarms, lostEvents, rejected, recentAlarms, retained });
   }
 
   get news(): string {
     const { state, watching, events, lostEvents, smallChange, monitor } = this;
-    return `${state} ${watching} ${events} ${lostEvents} ${smallChange?.view} ${monitor.mode} ${this.#warnings.length}`;
+    const isMuted = monitor.isMutedAt(Date.now());
+    return [state, watching, events, lostEvents, smallChange?.view, monitor.mode, this.#warnings.length, isMuted]
+      .join();
   }
 
   get inputs(): number {
@@ -225,6 +244,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
     this.trace?.endPoint(this.#latestTime);
     if (silence.quiet > 0) this.#raiseIncidents(monitor.quiet(silence.quiet));
     this.#noteMonitor();
+    if (monitor.isRunning) this.runningSeconds += seconds;
 
     // One message is no habit: it may have been a test, or a device that only passed by.
     const { rule } = this.sensor;

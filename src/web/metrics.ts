@@ -1,5 +1,9 @@
 import { VERSION } from "../common/version.ts";
-import type { AgentReport, ChannelReport } from "../watch/report.ts";
+import type { ConditionState } from "../condition/types.ts";
+import type { AgentReport, ChannelReport, ReceiverReport } from "../watch/report.ts";
+
+const MOST_FIELDS = 64;
+const INCIDENT_KINDS = ["unfamiliar", "bound", "shock", "silent"];
 
 type Sample = [labels: Record<string, string>, value: number];
 
@@ -15,6 +19,17 @@ export function renderMetrics(report: AgentReport): string {
   const readings = new Map(report.channels.map((channel) => [channel, channel.readings()]));
   const byView = (key: "statistic" | "threshold" | "nearness"): Sample[] =>
     each((channel) => readings.get(channel)!.map((reading) => [{ view: reading.view }, reading[key]]));
+  const conditions = new Map(report.channels.map((channel) => [channel, channel.condition()]));
+  const byCondition = (samplesOf: (condition: ConditionState) => Sample[]): Sample[] =>
+    each((channel) => samplesOf(conditions.get(channel)!));
+  const byField = (key: "mean" | "rms" | "peak"): Sample[] =>
+    byCondition(({ readings }) =>
+      Object.entries(readings).slice(0, MOST_FIELDS).map(([field, reading]) => [{ field }, reading[key]])
+    );
+  const byReceiver = (valueOf: (receiver: ReceiverReport) => number | boolean): Sample[] =>
+    report.receivers.map((receiver) => [{ receiver: receiver.name }, Number(valueOf(receiver))]);
+  const oneOf = (label: string, values: string[], present: string | null): Sample[] =>
+    values.map((value) => [{ [label]: value }, Number(value === present)]);
 
   const families: [name: string, help: string, samples: Sample[]][] = [
     ["build_info", "The running version.", [[{ version: VERSION }, 1]]],
@@ -30,12 +45,46 @@ export function renderMetrics(report: AgentReport): string {
       one(report.historyProblem !== undefined),
     ],
     ["state_written_bytes_total", "Bytes written to the state folder.", one(report.stateBytesWritten)],
+    [
+      "config_pending",
+      "1 while the latest reload is refused, or needs a restart.",
+      one(report.reloadProblem !== undefined),
+    ],
+    [
+      "notify_failing",
+      "1 while the receiver keeps refusing or failing.",
+      byReceiver(({ problem }) => problem !== undefined),
+    ],
+    ["notify_waiting_events", "Events that wait for the receiver.", byReceiver(({ waiting }) => waiting)],
+    ["notify_sent_total", "Messages that the receiver took.", byReceiver(({ sent }) => sent)],
+    ["notify_lost_total", "Events lost because a receiver's outbox was full.", one(report.lostNotifications)],
     ["channels", "Channels that are open.", one(report.channels.length)],
     [
       "channel_state",
       "1 for the state that the channel is in.",
-      each(({ state }) => ["learning", "watching", "silent"].map((name) => [{ state: name }, Number(name === state)])),
+      each(({ state }) => oneOf("state", ["learning", "watching", "silent"], state)),
     ],
+    [
+      "channel_condition",
+      "1 for the condition that the machine is in.",
+      byCondition(({ condition }) => oneOf("condition", ["learning", "normal", "incident"], condition)),
+    ],
+    [
+      "channel_mode",
+      "1 for the mode that the machine is in.",
+      byCondition(({ mode, modes }) => oneOf("mode", modes.map(({ name }) => name), mode)),
+    ],
+    [
+      "channel_open_incidents",
+      "Incidents that are not closed.",
+      byCondition(({ incidents }) =>
+        INCIDENT_KINDS.map((kind) => [{ kind }, incidents.filter((incident) => incident.kind === kind).length])
+      ),
+    ],
+    ["channel_running_seconds_total", "Time in any mode but idle.", each(({ runningSeconds }) => one(runningSeconds))],
+    ["channel_mean", "The field's recent mean.", byField("mean")],
+    ["channel_rms", "The field's recent RMS about its mean.", byField("rms")],
+    ["channel_peak", "The field's recent peak about its mean.", byField("peak")],
     ["channel_samples_total", "Samples accepted.", each(({ samples }) => one(samples))],
     ["channel_alarms_total", "Change alarms raised.", each(({ alarms }) => one(alarms))],
     [

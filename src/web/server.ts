@@ -13,6 +13,8 @@ import type { Site } from "./site.ts";
 
 export interface WebServer {
   url: string;
+  /** Who may use it. The host must be that on which it listens. */
+  access: Access;
   close(): Promise<void>;
 }
 
@@ -28,15 +30,17 @@ export function serve(settings: NonNullable<Config["http"]>, site: Site, log: Lo
   try {
     const server = Deno.serve(
       { hostname: host, port, signal: closing.signal, onListen: () => {}, onError },
-      (request) => refusalOf(request, settings) ?? respond(request, settings, site),
+      (request): Response | Promise<Response> => refusalOf(request, web.access) ?? respond(request, web.access, site),
     );
-    return {
+    const web: WebServer = {
+      access: settings,
       url: `http://${host.includes(":") ? `[${host}]` : host}:${server.addr.port}/`,
       close(): Promise<void> {
         closing.abort();
         return server.finished;
       },
     };
+    return web;
   } catch (error) {
     throw new Error(`Cannot listen on ${host} port ${port}: ${fileTrouble(error)}. Change http.host or http.port.`);
   }

@@ -5,6 +5,7 @@ import { modesSchema } from "./condition.ts";
 import { detectorSchema } from "./detector.ts";
 import { homeAssistantSchema, httpSchema } from "./http.ts";
 import { mqttSchema } from "./mqtt.ts";
+import { receiverSchema } from "./notify.ts";
 import { checkedText, described, finite, text, whole } from "./parts.ts";
 
 const topicLevel = checkedText((value) =>
@@ -16,7 +17,10 @@ const limitsSchema = v.strictObject({
   payloadBytes: described("Largest payload", v.optional(whole(1, 2 ** 26), 2 ** 20)),
   nesting: described("Deepest nesting of a JSON payload", v.optional(whole(1, 256), 32)),
   batchSamples: described("Most samples in one message", v.optional(whole(1, 10_000_000), 100_000)),
-  outboxEvents: described("Most events that wait for the broker", v.optional(whole(1, 1_000_000), 10_000)),
+  outboxEvents: described(
+    "Most events that wait for the broker, or for one receiver",
+    v.optional(whole(1, 1_000_000), 10_000),
+  ),
 });
 
 const historySchema = v.strictObject({
@@ -50,6 +54,10 @@ export const configSchema = v.strictObject({
     "Serves the page, the API, `/metrics` and `/healthz`. Without it nothing listens",
     v.optional(httpSchema),
   ),
+  notify: described(
+    "Webhooks that hear of incidents",
+    v.optional(v.pipe(v.array(receiverSchema), v.maxLength(20, "must have at most 20 entries")), []),
+  ),
   homeAssistant: described("Announces channels to Home Assistant. `{}` turns it on", v.optional(homeAssistantSchema)),
   limits: described("Input past these is refused and counted", v.optional(limitsSchema, {})),
   log: described("Logging, to stderr", v.optional(logSchema, {})),
@@ -63,6 +71,9 @@ export type Config = InferredConfig;
 
 /** One entry of `channels`. */
 export type ChannelConfig = Config["channels"][number];
+
+/** One entry of `notify`. Once parsed, it has a `url` and a `name`. */
+export type ReceiverConfig = Config["notify"][number];
 
 /** For work on recordings, where `detector` or `modes` alone is a whole config. */
 export const offlineConfigSchema = v.strictObject({

@@ -17,6 +17,7 @@ export const mqttSchema = v.strictObject({
   ),
   keepaliveSeconds: described("Time between signs of life to the broker", v.optional(whole(1, 65535), 30)),
   prefix: described("Start of every topic that judder publishes", v.optional(prefix, "judder")),
+  commands: described("Takes commands from `judder/commands`", v.optional(v.boolean(), false)),
   tls: described(
     "Certificates for `mqtts://` and `wss://`",
     v.optional(v.strictObject({

@@ -1,9 +1,8 @@
-import { CommandError } from "../../condition/command_rules.ts";
+import { CommandError, MOST_COMMAND_BYTES, parseCommand } from "../../condition/command_rules.ts";
 import { isFromAnotherSite } from "../guard.ts";
 import { json, Refusal } from "../responses.ts";
 import type { Site } from "../site.ts";
 
-const MOST_BYTES = 8192;
 const LONGEST_BODY_MS = 10_000;
 const STATUS_OF = { invalid: 400, unknown: 404, conflict: 409 };
 
@@ -16,14 +15,8 @@ export async function takeCommand(request: Request, site: Site, readOnly: string
     throw new Refusal(415, "A command must be sent as application/json");
   }
   const bytes = await bodyOf(request);
-  let command;
   try {
-    command = JSON.parse(new TextDecoder("utf-8", { fatal: true }).decode(bytes));
-  } catch {
-    throw new Refusal(400, "The body is not JSON in UTF-8");
-  }
-  try {
-    await site.command(command);
+    await site.command(parseCommand(bytes));
   } catch (error) {
     throw error instanceof CommandError ? new Refusal(STATUS_OF[error.reason], error.message) : error;
   }
@@ -31,13 +24,13 @@ export async function takeCommand(request: Request, site: Site, readOnly: string
 }
 
 async function bodyOf({ body, headers }: Request): Promise<Uint8Array> {
-  const tooLarge = new Refusal(413, `A command may have at most ${MOST_BYTES} bytes`);
-  if (Number(headers.get("content-length")) > MOST_BYTES) throw tooLarge;
-  const bytes = new Uint8Array(MOST_BYTES);
+  const tooLarge = new Refusal(413, `A command may have at most ${MOST_COMMAND_BYTES} bytes`);
+  if (Number(headers.get("content-length")) > MOST_COMMAND_BYTES) throw tooLarge;
+  const bytes = new Uint8Array(MOST_COMMAND_BYTES);
   let length = 0;
   const collector = new WritableStream<Uint8Array>({
     write(chunk): void {
-      if (length + chunk.length > MOST_BYTES) throw tooLarge;
+      if (length + chunk.length > MOST_COMMAND_BYTES) throw tooLarge;
       bytes.set(chunk, length);
       length += chunk.length;
     },

@@ -6,7 +6,7 @@ import { Spectrum } from "../../signal/spectrum.ts";
 import { choiceIn } from "../query.ts";
 import { Refusal } from "../responses.ts";
 import { channelOf, type Visit } from "../site.ts";
-import { unitName, unitOfField } from "../units.ts";
+import { unitName, unitOfField } from "../../condition/units.ts";
 
 const LIVE_SAMPLES = 1024;
 const [SHORTEST_FRAME, LONGEST_FRAME] = [32, 512];

@@ -3,7 +3,7 @@ import { type Markup, markup } from "../../common/markup.ts";
 import type { Bound } from "../../condition/types.ts";
 import { HOUR_MS } from "../../history/types.ts";
 import { MOST_TREND_FIELDS } from "../api/trend.ts";
-import { unitName, unitOfField } from "../units.ts";
+import { unitName, unitOfField } from "../../condition/units.ts";
 import { address, type Shown } from "./parts.ts";
 
 const SPANS = { Hour: 1, Day: 24, Week: 7 * 24, Month: 30 * 24, Year: 365 * 24 };

@@ -1,6 +1,7 @@
 import { excerpt } from "../../common/excerpt.ts";
 import { type Markup, markup } from "../../common/markup.ts";
 import type { ClosingReason } from "../../condition/types.ts";
+import { CLOSING_REASONS } from "../../condition/wording.ts";
 import { readClip } from "../../history/clips.ts";
 import { readIncident } from "../../history/journal.ts";
 import type { Clip, Entry, PastIncident } from "../../history/types.ts";
@@ -9,7 +10,7 @@ import { Refusal } from "../responses.ts";
 import type { Visit } from "../site.ts";
 import { incidentButtons } from "./buttons.ts";
 import { evidenceChart } from "./charts.ts";
-import { KINDS, REASONS } from "./incident_parts.ts";
+import { KINDS } from "./incident_parts.ts";
 import { page, section, troubleBanner } from "./layout.ts";
 import { address, badge, facts, machineLink, moment } from "./parts.ts";
 
@@ -33,7 +34,7 @@ export async function incidentPage(visit: Visit): Promise<Markup> {
     "Began about": changedAt !== null && moment(changedAt),
     Opened: moment((stored?.incident ?? incident).raisedAt),
     Closed: closedAt !== null && moment(closedAt),
-    Outcome: reason && REASONS[reason],
+    Outcome: reason && CLOSING_REASONS[reason],
   });
   const actions = readOnly ? markup`<small>${readOnly}.</small>` : incidentButtons(incident);
   const story = stored?.events ?? [];
@@ -65,7 +66,7 @@ function evidence({ incident, field, kind }: PastIncident, now: Clip | undefined
 }
 
 function storyItem({ at, what, text }: Entry): Markup {
-  const detail = what === "closed" ? REASONS[text as ClosingReason] : what !== "acknowledged" && text;
+  const detail = what === "closed" ? CLOSING_REASONS[text as ClosingReason] : what !== "acknowledged" && text;
   return markup`<li><small>${moment(at)}</small> <span><b>${what[0].toUpperCase()}${what.slice(1)}</b>${
     detail && `: ${detail}`
   }</span>`;

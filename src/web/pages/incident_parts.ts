@@ -1,5 +1,6 @@
 import { type Markup, markup } from "../../common/markup.ts";
-import type { ClosingReason, Incident, IncidentKind } from "../../condition/types.ts";
+import type { Incident, IncidentKind } from "../../condition/types.ts";
+import { CLOSING_REASONS } from "../../condition/wording.ts";
 import type { PastIncident } from "../../history/types.ts";
 import type { Visit } from "../site.ts";
 import { incidentButtons } from "./buttons.ts";
@@ -10,14 +11,6 @@ export const KINDS: Record<IncidentKind, string> = {
   shock: "Shock",
   bound: "Out of bounds",
   silent: "Silent sensor",
-};
-
-export const REASONS: Record<ClosingReason, string> = {
-  ended: "It ended",
-  accepted: "Accepted as normal",
-  repaired: "Marked as repaired",
-  relearn: "The machine was learnt again",
-  removed: "Its channel or bound was removed",
 };
 
 /** Those that nobody knows of first, and a machine's trouble before a sensor's. Among equals, the newest. */
@@ -44,7 +37,7 @@ export function incidentTable(incidents: readonly PastIncident[], namesMachine: 
     }
       <td class="tight">${badge(incident.status)}<td class="wide">${incidentLink(incident)}
       <td class="tight"><small>${moment(incident.raisedAt)}</small>
-      <td><small>${incident.reason && REASONS[incident.reason]}</small></tr>`
+      <td><small>${incident.reason && CLOSING_REASONS[incident.reason]}</small></tr>`
   );
   return markup`<table class="list"><thead><tr>${namesMachine && markup`<th>Machine`}
     <th>Status<th>What<th>Opened<th>Outcome</thead><tbody>${rows}</tbody></table>`;

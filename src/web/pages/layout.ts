@@ -47,6 +47,11 @@ export function agentTroubles(report: AgentReport): string[] {
     deliveryProblem,
     diskProblem,
     historyProblem,
+    report.reloadProblem,
+    ...report.receivers.map(({ problem, waiting }) =>
+      problem && `${problem}. ${counted(waiting, "event")} waiting for it.`
+    ),
+    report.lostNotifications > 0 && `${counted(report.lostNotifications, "notification")} lost: an outbox was full.`,
     lostEvents > 0 && `${counted(lostEvents, "event")} lost: the outbox was full.`,
     waitingEvents > 0 && (linkProblem || deliveryProblem) && `${counted(waitingEvents, "event")} waiting to be sent.`,
   ].filter((trouble) => typeof trouble === "string");

@@ -6,7 +6,7 @@ import { ifUnavailable } from "../api/incidents.ts";
 import { readIncidents } from "../../history/journal.ts";
 import { Refusal } from "../responses.ts";
 import type { Visit } from "../site.ts";
-import { amount, unitOfField } from "../units.ts";
+import { amount, unitOfField } from "../../condition/units.ts";
 import { machineButtons, renameButton } from "./buttons.ts";
 import { liveChart, trendChart } from "./charts.ts";
 import { detectorDetails } from "./detector_details.ts";

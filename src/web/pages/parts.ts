@@ -2,7 +2,7 @@ import { formatDuration, formatMoment } from "../../common/format.ts";
 import { type Markup, markup } from "../../common/markup.ts";
 import type { ConditionState } from "../../condition/types.ts";
 import type { ChannelReport } from "../../watch/report.ts";
-import { amount, unitOfField } from "../units.ts";
+import { amount, unitOfField } from "../../condition/units.ts";
 
 /** A channel, with its condition worked out once for the whole page. */
 export interface Shown {

@@ -1,6 +1,6 @@
-import { EFFORT, SURROUNDINGS, TEMPERATURE } from "../condition/field_names.ts";
-import type { Unit } from "../condition/types.ts";
-import { rounded } from "../condition/wording.ts";
+import { EFFORT, SURROUNDINGS, TEMPERATURE } from "./field_names.ts";
+import type { Unit } from "./types.ts";
+import { rounded } from "./wording.ts";
 
 const NO_ACCELERATION = [TEMPERATURE, SURROUNDINGS, EFFORT, /vel|^v_|_v$|mm|kurt|crest|gyr|freq/i];
 

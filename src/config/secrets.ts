@@ -1,0 +1,41 @@
+import { readSmallFile } from "../common/files.ts";
+import { messageOf } from "../common/input_error.ts";
+import { decodeFile } from "../common/text_encoding.ts";
+import type { Report } from "./channel_rules.ts";
+
+export type Locate = (path: string) => string;
+
+/** Moves a secret to its own key, such as `password`, from `passwordEnv` or `passwordFile`. */
+export function resolveSecret<Key extends string>(
+  section: Partial<Record<NoInfer<Key | `${Key}Env` | `${Key}File`>, string>>,
+  key: Key,
+  locate: Locate,
+  report: Report,
+): void {
+  const [envKey, fileKey] = [`${key}Env`, `${key}File`] as const;
+  const [variable, file] = [section[envKey], section[fileKey]];
+  delete section[envKey];
+  delete section[fileKey];
+  if ([section[key], variable, file].filter(Boolean).length > 1) {
+    report(key, `must come from only one of ${key}, ${envKey} and ${fileKey}`);
+  } else if (variable) {
+    section[key] = /^[a-z_]\w*$/i.test(variable) ? Deno.env.get(variable) : undefined;
+    // Something that does not look like a variable's name may be the secret itself.
+    const shown = /^[A-Z_][A-Z\d_]*$/.test(variable) ? `${variable}, which` : "an environment variable that";
+    if (!section[key]) report(envKey, `names ${shown} is not set`);
+  } else if (file?.includes("://")) {
+    report(fileKey, "must name a file, and not be a URL");
+  } else if (file) {
+    section[key] = readNamedFile(locate(file), fileKey, report)?.split(/\r?\n/)[0];
+    if (section[key] === "") report(fileKey, `has an empty first line: ${locate(file)}`);
+  }
+}
+
+export function readNamedFile(path: string, key: string, report: Report): string | undefined {
+  try {
+    return decodeFile(readSmallFile(path, 2 ** 20));
+  } catch (error) {
+    report(key, messageOf(error).replace(/^Cannot/, "cannot"));
+    return undefined;
+  }
+}
