@@ -5,15 +5,18 @@ import { Feeder, publishPacket } from "../../scripts/harness/feeder.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { SteppedClock } from "../../scripts/harness/stepped_clock.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
-import { verdict } from "../report.ts";
+import { median } from "../../scripts/statistics.ts";
+import { figure, RUNS, verdict } from "../report.ts";
+import { StateFolder } from "../../src/storage/state_folder.ts";
 import { PACKED } from "../subjects.ts";
 import { writeYear } from "./year.ts";
 
 const CHANNELS = 100;
-const [SETTLING_MINUTES, MEASURED_MINUTES] = [240, 480];
+const [SETTLING_MINUTES, MEASURED_MINUTES] = [360, 660];
 const SAMPLES_A_MINUTE = 600;
 /** Long enough for a minute's writes to end, so that the next minute's do not share their pages. */
 const REST_MS = 40;
+const JOURNAL_COMMIT_MS = 7000;
 
 /** Bytes so far: that this process sent to the disk, and that the disk took from anyone, its journal included. */
 function written(path: string): number[] {
@@ -59,8 +62,24 @@ async function measure(name: string, isRunning: (machine: number, minute: number
   });
 }
 
+/** On the stepped clock, one event's removal shares a commit of the journal with the next event. Here none does. */
+async function measureLoneEvents(): Promise<void> {
+  using temporary = new TemporaryFolder();
+  using folder = new StateFolder(temporary.path, () => {});
+  const costs: number[] = [];
+  for (let event = 0; event < RUNS; event++) {
+    const [, before] = written(temporary.path);
+    await folder.write("outbox", String(event), { facts: { padding: "x".repeat(800) } });
+    await folder.remove("outbox", String(event));
+    await sleep(JOURNAL_COMMIT_MS);
+    costs.push((written(temporary.path)[1] - before) / 1000);
+  }
+  figure("A lone event through the outbox, KB at the disk", median(costs).toFixed(0));
+}
+
 /** What 100 channels write in a day, on a clock that is stepped a minute at a time. `TMPDIR` chooses the disk. */
 export async function benchWear(): Promise<void> {
+  await measureLoneEvents();
   await measure("Steady machines", () => true);
   await measure("Each starts and stops 6 times a day", (machine, minute) => (minute + 7 * machine) % 240 < 120);
   await measure("Each starts and stops every hour", (machine, minute) => (minute + machine) % 60 < 30);

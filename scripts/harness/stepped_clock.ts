@@ -11,7 +11,8 @@ export class SteppedClock implements Disposable {
     Object.assign(globalThis, {
       setInterval: (work: () => void, ms: number) => {
         const timer = real.setInterval.call(globalThis, work, ms);
-        this.#intervals.set(timer, work);
+        // A slower one is a keepalive, which would give up before any answer could come.
+        if (ms <= 1000) this.#intervals.set(timer, work);
         return timer;
       },
       clearInterval: (timer: ReturnType<typeof setInterval>) => {
@@ -21,7 +22,7 @@ export class SteppedClock implements Disposable {
     });
   }
 
-  /** Moves both clocks on, and runs each interval's work once. */
+  /** Moves both clocks on, and runs the agent's tick once. */
   step(ms: number): void {
     this.#aheadMs += ms;
     this.#intervals.forEach((work) => work());

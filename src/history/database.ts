@@ -61,15 +61,27 @@ export class Database implements Disposable {
   }
 
   /** Does all of the work or, if that throws, none. */
-  transaction<Result>(work: () => Result): Result {
-    this.#sqlite.exec("BEGIN IMMEDIATE");
+  transaction(work: () => void): void {
+    this.begin();
     try {
-      const result = work();
-      this.#sqlite.exec("COMMIT");
-      return result;
+      work();
+      this.commit();
     } finally {
-      if (this.#sqlite.isTransaction) this.#sqlite.exec("ROLLBACK");
+      this.rollBack();
     }
+  }
+
+  begin(): void {
+    this.#sqlite.exec("BEGIN IMMEDIATE");
+  }
+
+  commit(): void {
+    this.#sqlite.exec("COMMIT");
+  }
+
+  /** Undoes the transaction, if there still is one. */
+  rollBack(): void {
+    if (this.#sqlite.isOpen && this.#sqlite.isTransaction) this.#sqlite.exec("ROLLBACK");
   }
 
   /** Hands some free pages back to the disk. */

@@ -9,6 +9,7 @@ import { DAY_MS } from "./types.ts";
 
 /** Work gives way to the samples after this long. */
 const SLICE_MS = 5;
+const SLICES_A_COMMIT = 20;
 const RETRY_MS = 30_000;
 const LONGEST_STOP_MS = 10_000;
 const LONGEST_READ_WAIT_MS = 300;
@@ -36,7 +37,7 @@ export class HistoryUnavailable extends Error {}
 interface Write {
   apply(database: Database): void;
   bytes: number;
-  isTrend: boolean;
+  isRoutine: boolean;
 }
 
 /**
@@ -69,7 +70,7 @@ export class History {
     this.#path = stateDir && join(stateDir, "history.db");
     this.#quietLog = withoutRepeats(options.log);
     this.#logBytes = Math.min(LOG_BYTES, maxMegabytes * 1e6 / 8);
-    // The log passes its size by one slice's writes before it is moved.
+    // The log passes its size by one commit before it is moved.
     this.#mostBytes = maxMegabytes * 1e6 - (stateDir ? 3 * this.#logBytes : 0);
     this.#open();
   }
@@ -79,9 +80,9 @@ export class History {
     return this.#writes.length > 0 || this.#hasGap || this.problem !== undefined;
   }
 
-  /** Queues a write that holds some bytes. If too much waits, trends are dropped first. */
-  write(apply: Write["apply"], { bytes = 0, isTrend = false } = {}): void {
-    this.#writes.push({ apply, bytes: bytes + BYTES_A_WRITE, isTrend });
+  /** Queues a write that holds some bytes. If too much waits, routine ones are dropped first. */
+  write(apply: Write["apply"], { bytes = 0, isRoutine = false } = {}): void {
+    this.#writes.push({ apply, bytes: bytes + BYTES_A_WRITE, isRoutine });
     this.#waitingBytes += bytes + BYTES_A_WRITE;
     if (this.#waitingBytes > MOST_WAITING_BYTES) this.#shed();
   }
@@ -151,8 +152,8 @@ export class History {
     if (!this.#database && !this.#open()) return;
     const database = this.#database!;
     do {
-      if (this.#writes.length > 0) this.#writeSlice(database);
-      else if (this.#chores.length > 0) database.transaction(() => sliceOf(inTurn(this.#chores)));
+      await this.#commitSome(database);
+      if (database !== this.#database) return;
       if (this.#chores.length === 0 && this.#writes.length === 0) await database.sync();
       if (database.logBytes > this.#logBytes) await database.checkpoint();
       if (this.#writes.length + this.#chores.length > 0) await pause();
@@ -164,19 +165,44 @@ export class History {
     this.#hasGap = false;
   }
 
-  #writeSlice(database: Database): void {
-    const until = performance.now() + SLICE_MS;
-    let [count, bytes] = [0, 0];
-    database.transaction(() => {
-      do {
-        this.#apply(this.#writes[count], database);
-        bytes += this.#writes[count++].bytes;
-      } while (count < this.#writes.length && performance.now() < until && bytes < this.#logBytes / 2);
-    });
-    this.#writes.splice(0, count);
-    this.#waitingBytes -= bytes;
+  /** Several slices share a transaction, since each commit writes the same few pages again. */
+  async #commitSome(database: Database): Promise<void> {
+    const taken: Write[] = [];
+    const steps = this.#steps(database, taken);
+    database.begin();
+    try {
+      for (let slices = 1; !sliceOf(steps).done && slices < SLICES_A_COMMIT; slices++) {
+        await pause();
+        if (database !== this.#database) throw new Error("it was closed");
+      }
+      database.commit();
+    } catch (error) {
+      this.#writes.unshift(...taken);
+      this.#waitingBytes += taken.reduce((sum, { bytes }) => sum + bytes, 0);
+      if (database !== this.#database) return;
+      database.rollBack();
+      throw error;
+    }
+  }
+
+  /** The writes, which it moves to `taken`, and then the chores. It ends early rather than keep news uncommitted. */
+  *#steps(database: Database, taken: Write[]): Steps {
+    let hasNews = false;
+    for (let bytes = 0; this.#writes.length > 0; yield) {
+      if (bytes >= this.#logBytes / 2) return;
+      const write = this.#writes.shift()!;
+      taken.push(write);
+      bytes += write.bytes;
+      this.#waitingBytes -= write.bytes;
+      hasNews ||= !write.isRoutine;
+      this.#apply(write, database);
+    }
     if (this.#chores.length === 0 && database.usedBytes > this.#mostBytes) {
       this.#chores.push(makeRoom(database, Date.now(), this.#mostBytes));
+    }
+    while (!hasNews && this.#writes.length === 0 && this.#chores.length > 0) {
+      if (this.#chores[0].next().done) this.#chores.shift();
+      yield;
     }
   }
 
@@ -192,9 +218,9 @@ export class History {
   }
 
   #shed(): void {
-    const [trends, others] = [true, false].map((kind) => this.#writes.filter(({ isTrend }) => isTrend === kind));
+    const [routine, others] = [true, false].map((kind) => this.#writes.filter(({ isRoutine }) => isRoutine === kind));
     const dropped = new Set<Write>();
-    for (const write of [...trends, ...others]) {
+    for (const write of [...routine, ...others]) {
       if (this.#waitingBytes <= 0.75 * MOST_WAITING_BYTES) break;
       dropped.add(write);
       this.#waitingBytes -= write.bytes;
@@ -255,11 +281,6 @@ export class History {
 
 function isDamage(error: unknown): boolean {
   return error instanceof SyntaxError || /malformed|not a database|no such (table|column)/.test(fileTrouble(error));
-}
-
-/** Takes each job off the list as it ends. */
-function* inTurn(jobs: Steps[]): Steps {
-  for (; jobs.length > 0; jobs.shift()) yield* jobs[0];
 }
 
 function sliceOf<Result>(steps: Generator<void, Result>): IteratorResult<void, Result> {

@@ -6,7 +6,7 @@ const GROWN = 8192;
 const ALLOWANCE = 10;
 const SECONDS_TO_EARN_ONE = 600;
 /** Bytes a day that all channels share, and the least share of one. */
-const [DAILY_BYTES, LEAST_DAILY_BYTES] = [80e6, 0.8e6];
+const [DAILY_BYTES, LEAST_DAILY_BYTES] = [60e6, 0.6e6];
 /** A channel may write this far ahead of its share. */
 const CREDIT_SECONDS = 4 * 3600;
 

@@ -125,7 +125,9 @@ export class Recorder {
 
   #note({ record }: WatchedChannel, what: string, text: string): void {
     const at = Date.now();
-    this.history.write((database) => addEntry(database, record!.subject, { at, what, text }));
+    this.history.write((database) => addEntry(database, record!.subject, { at, what, text }), {
+      isRoutine: what === "change",
+    });
   }
 
   /** After the message in hand, and before anyone has heard of what it caused. */
@@ -156,7 +158,7 @@ export class Recorder {
     if (!bucket) return;
     this.history.write((database) => addMinute(database, subject, bucket), {
       bytes: bucket.levels.byteLength,
-      isTrend: true,
+      isRoutine: true,
     });
   }
 
