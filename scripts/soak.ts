@@ -1,4 +1,4 @@
-// The fault run: the bundled agent on loopback, under random broker kills, cut links and kill -9.
+// The fault run: the bundled agent on loopback, under random kills of it, its broker and its receivers, and cut links.
 import { deepStrictEqual, ok } from "node:assert/strict";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Random } from "../src/detector/random.ts";
@@ -9,6 +9,7 @@ import { Process } from "./harness/process.ts";
 import { Relay } from "./harness/relay.ts";
 import { noise } from "./harness/signals.ts";
 import { TemporaryFolder } from "./harness/temporary_folder.ts";
+import { WebhookServer } from "./harness/webhook_server.ts";
 import { BUNDLE, runArguments } from "./runtime.ts";
 import { runTask } from "./task.ts";
 
@@ -47,16 +48,21 @@ async function soak(rounds: number, seed: number): Promise<void> {
   using folder = new TemporaryFolder();
   await using broker = await Mosquitto.start();
   using relay = await Relay.to(broker.port);
+  await using started = new AsyncDisposableStack();
+  const receivers = [started.use(new WebhookServer()), started.use(new WebhookServer())];
+  const dead = new Set<WebhookServer>();
+  // The second is slow, so that a kill often finds a message on its way.
+  receivers[1].answer = () => sleep(700, new Response("ok"));
   const channels = [{ name: "{1}", topic: "sensors/+", fields: ["x", "y", "z"], bounds: [{ above: 10 }] }];
   const config = folder.write("config.json", {
     mqtt: { url: relay.url },
     channels,
     modes: { signal: "readings" },
+    notify: receivers.map(({ url }, at) => ({ url, name: `receiver ${at + 1}` })),
     stateDir: "state",
     log: { format: "json" },
   });
 
-  await using started = new AsyncDisposableStack();
   const agents: Process[] = [];
   const observers: Client[] = [];
   const startAgent = (): number =>
@@ -73,7 +79,7 @@ async function soak(rounds: number, seed: number): Promise<void> {
   await observers[0].status("online");
 
   let bursts = 0;
-  const tally = Object.fromEntries(FAULTS.map((fault) => [fault, 0]));
+  const tally = Object.fromEntries([...FAULTS, "receiver killed"].map((fault) => [fault, 0]));
   for (let round = 0; round < rounds; round++) {
     const sending = setInterval(() => {
       for (const name of SENSORS) sensors.publish(`sensors/${name}`, [BURSTS[bursts % 2]], { qos: 0 }).catch(() => {});
@@ -86,11 +92,14 @@ async function soak(rounds: number, seed: number): Promise<void> {
     const fault = FAULTS[Math.floor(FAULTS.length * random.uniform())];
     tally[fault]++;
     relay.refuses = true;
-    await (fault === "agent killed"
-      ? agents.at(-1)!.stop("SIGKILL")
-      : fault === "broker killed"
-      ? broker.kill()
-      : undefined);
+    if (fault === "agent killed") await agents.at(-1)!.stop("SIGKILL");
+    if (fault === "broker killed") await broker.kill();
+    const receiver = receivers[Math.floor(receivers.length * random.uniform())];
+    if (random.uniform() < 1 / 3 && !dead.has(receiver)) {
+      tally["receiver killed"]++;
+      await receiver.kill();
+      dead.add(receiver);
+    }
     clearInterval(sending);
     relay.cut();
     if (fault === "broker killed") {
@@ -101,14 +110,15 @@ async function soak(rounds: number, seed: number): Promise<void> {
     relay.refuses = false;
     if (fault === "agent killed") startAgent();
     await observers.at(-1)!.status("online", { from });
+    for (const receiver of dead) if (random.uniform() < 0.3 && dead.delete(receiver)) receiver.start();
   }
+  dead.forEach((receiver) => receiver.start());
 
   // The last agent sends what is left, with no more faults.
   const logged = (): (Raised & { message: string })[] =>
     agents.flatMap(({ stderr }) => stderr.items.filter(Boolean).map((line) => JSON.parse(line)));
-  for (let waited = 0; waited < 120 && Deno.readDirSync(folder.file("state/outbox")).next().value; waited++) {
-    await sleep(1000);
-  }
+  const holdsAny = (shelf: string): boolean => !Deno.readDirSync(folder.file(`state/${shelf}`)).next().done;
+  for (let waited = 0; waited < 150 && ["outbox", "notices"].some(holdsAny); waited++) await sleep(1000);
   deepStrictEqual((await agents.at(-1)!.stop()).code, 0);
   await observers.at(-1)!.publish("judder/status/end", ["end"]);
   await observers.at(-1)!.messages.find(({ text }) => text === "end");
@@ -124,6 +134,10 @@ async function soak(rounds: number, seed: number): Promise<void> {
     const story = incidents.filter(({ channel }) => channel === sensor).map(({ event }) => event[0]).join("");
     ok(/^(ow*c)*(ow*)?$/.test(story), `${sensor}'s incidents did not open and close by turns: ${story}`);
   }
+  receivers.forEach(({ taken }, at) => {
+    const notified = taken.items.flatMap(({ body }) => JSON.parse(body).incidents);
+    checkDelivery(`events for receiver ${at + 1} (${taken.items.length} messages)`, loggedAs("Incident"), notified);
+  });
   deepStrictEqual(logged().filter(({ message }) => /Cannot (use|write)/.test(message)), []);
 }
 

@@ -5,6 +5,7 @@ import { finishesWithin } from "../common/waiting.ts";
 import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Connection } from "../mqtt/connection.ts";
+import type { Extra } from "../mqtt/subscriptions.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
 import { BrokerCommands } from "./broker_commands.ts";
 import { BrokerDestination } from "./broker_destination.ts";
@@ -52,9 +53,10 @@ export class Publisher {
   }
 
   /** The topics that it would like to hear. */
-  get subscriptions(): string[] {
+  get subscriptions(): Extra[] {
     const { status, commands } = this.topics;
-    return [status, this.#states.homeAssistant?.statusTopic ?? [], this.#takesCommands ? commands : []].flat();
+    const topics = [status, this.#states.homeAssistant?.statusTopic ?? [], this.#takesCommands ? commands : []].flat();
+    return topics.map((topic) => ({ topic, showsRetain: topic === commands }));
   }
 
   configure({ homeAssistant, mqtt: { commands } }: Config): void {

@@ -5,7 +5,7 @@ import { finishesWithin } from "../common/waiting.ts";
 import { parseBrokerUrl } from "../config/broker_url.ts";
 import { type BrokerSettings, Connection, type MessageHandler } from "./connection.ts";
 import { explainFailure, mayBeOldBroker, refusesWill } from "./failures.ts";
-import { Subscriptions } from "./subscriptions.ts";
+import { type Extra, Subscriptions } from "./subscriptions.ts";
 
 const LONGEST_SUBSCRIBING_MS = 30_000;
 const FIRST_BACKOFF_MS = 250;
@@ -18,8 +18,7 @@ const LOGGED_IN_A_ROW = 10;
 
 export interface LinkOptions {
   filters: readonly string[];
-  /** Plain topics that are welcome but not needed. */
-  extras?: readonly string[];
+  extras?: readonly Extra[];
   /** Where the broker retains "offline" if the link is lost. */
   willTopic?: string;
   largestPacket?: number;
@@ -74,7 +73,7 @@ export class Link {
   }
 
   /** Changes what it hears, on the same connection. Resolves when the broker has answered, or will not soon. */
-  async subscribe(filters: readonly string[], extras: readonly string[]): Promise<void> {
+  async subscribe(filters: readonly string[], extras: readonly Extra[]): Promise<void> {
     this.#options = { ...this.#options, filters, extras };
     if (!this.#attempt?.isOpen || !this.#subscriptions) return;
     const attempt = this.#attempt;

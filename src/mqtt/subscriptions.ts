@@ -9,6 +9,13 @@ import { type Cover, disjointCovers, overlap } from "./filters.ts";
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 60_000;
 
+/** A plain topic that is welcome but not needed. */
+export interface Extra {
+  topic: string;
+  /** Has MQTT 5 mark a message as retained even when it is new. */
+  showsRetain?: boolean;
+}
+
 /** The subscriptions of one connection. Each filter has a SUBSCRIBE of its own, so that a refusal costs only itself. */
 export class Subscriptions {
   /** The filters that the broker refuses. */
@@ -31,9 +38,9 @@ export class Subscriptions {
 
   /**
    * Subscribes to these, and only then ends any others, so that no message falls between. Resolves once the broker has
-   * answered for each. `extras` are plain topics that may be refused.
+   * answered for each.
    */
-  set(filters: readonly string[], extras: readonly string[]): Promise<void> {
+  set(filters: readonly string[], extras: readonly Extra[]): Promise<void> {
     return this.#work = this.#work.then(() => this.#change(filters, extras));
   }
 
@@ -46,7 +53,7 @@ export class Subscriptions {
     return isCopy;
   }
 
-  async #change(filters: readonly string[], extras: readonly string[]): Promise<void> {
+  async #change(filters: readonly string[], extras: readonly Extra[]): Promise<void> {
     this.#timers.forEach(clearTimeout);
     this.#timers.clear();
     this.#wanted = new Set();
@@ -56,8 +63,8 @@ export class Subscriptions {
     this.#handover = former.length > 0 ? { former } : undefined;
     await Promise.all(covers.map((cover) => this.#subscribe(cover, FIRST_RETRY_MS)));
     const held = [...this.#wanted.intersection(this.#granted)];
-    const uncovered = extras.filter((topic) => !held.some((filter) => overlap(filter, topic)));
-    await Promise.all(uncovered.map((topic) => this.#subscribeToExtra(topic)));
+    const uncovered = extras.filter(({ topic }) => !held.some((filter) => overlap(filter, topic)));
+    await Promise.all(uncovered.map((extra) => this.#subscribeToExtra(extra)));
     for (const filter of this.refused.difference(this.#wanted)) this.refused.delete(filter);
     const unwanted = [...this.#granted.difference(this.#wanted)];
     unwanted.forEach((filter) => this.#granted.delete(filter));
@@ -65,15 +72,15 @@ export class Subscriptions {
     this.#handover = undefined;
   }
 
-  async #ask(filter: string, isExtra = false): Promise<void> {
+  async #ask(filter: string, showsRetain = false): Promise<void> {
     this.#wanted.add(filter);
     if (this.#granted.has(filter)) return;
-    await this.#connection.subscribe(filter, isExtra);
+    await this.#connection.subscribe(filter, showsRetain);
     this.#granted.add(filter);
   }
 
-  async #subscribeToExtra(topic: string): Promise<void> {
-    await this.#ask(topic, true).catch((error) => {
+  async #subscribeToExtra({ topic, showsRetain }: Extra): Promise<void> {
+    await this.#ask(topic, showsRetain).catch((error) => {
       if (this.#connection.isOpen) {
         this.#log(
           "warn",

@@ -176,6 +176,6 @@ Deno.test("a day costs a steady channel about 24 writes, and one that never stop
   };
   within(writesInADay((second) => ({ samples: 200 * second, baseline: 200 * second, events: 0 })), 24, 30);
   within(writesInADay((second) => ({ samples: 200 * second, baseline: 200, events: second })), 100, 160);
-  within(writesInADay((second) => ({ samples: 200 * second, baseline: 200, events: second }), 100), 8, 11);
+  within(writesInADay((second) => ({ samples: 200 * second, baseline: 200, events: second }), 100), 6, 8);
   strictEqual(writesInADay(() => ({ samples: 5000, baseline: 5000, events: 0 })), 0);
 });

@@ -52,6 +52,8 @@ export class Receiver implements Destination, Disposable {
     this.outbox = outbox;
     this.#context = context;
     this.#log = withoutRepeats(context.log);
+    // What a restart found has waited enough, and an agent that keeps crashing must still get it out.
+    for (const entry of outbox.entries) this.#seenAt.set(entry, -Infinity);
   }
 
   send(): void {
