@@ -25,7 +25,8 @@ async function longestWait(subject: Subject, work: () => Promise<unknown>): Prom
 }
 
 async function startOn(stateDir: string, history: object = {}): Promise<{ subject: Subject; url: string }> {
-  const subject = await Subject.start({ ...PACKED, stateDir, history, http: { port: 0 } });
+  const channels = [{ ...PACKED.channels[0], silentAfterSeconds: false }];
+  const subject = await Subject.start({ channels, stateDir, history, http: { port: 0 } });
   await subject.feed(packedPackets(CHANNELS, 20 * CHANNELS));
   await sleep(3000);
   return { subject, url: /http:\S+/.exec(await subject.process.logged(/The page is at/))![0] };

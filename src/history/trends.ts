@@ -8,7 +8,7 @@ const LONGEST_BY_MINUTE_MS = 3 * DAY_MS;
 /** A chart has no more pixels. Half days are no step, as a machine that works by day would zigzag. */
 const MOST_POINTS = 1000;
 const STEPS_MS = [1, 2, 5, 10, 30, 60, 180, 360, 1440].map((minutes) => minutes * MINUTE_MS);
-const HOURS_AT_ONCE = 240;
+const HOURS_AT_ONCE_MS = 10 * DAY_MS;
 
 const COLUMNS = "start, samples, seconds, running, levels, (SELECT name FROM modes WHERE id = mode) AS mode";
 
@@ -51,26 +51,28 @@ export function* readTrend(
   unwritten: readonly Bucket[] = [],
 ): Generator<void, Bucket[]> {
   const channel = findChannel(database, name);
+  const isLong = to - from > LONGEST_BY_MINUTE_MS;
+  const step = STEPS_MS.find((step) => (to - from) / step <= MOST_POINTS && (!isLong || step >= HOUR_MS)) ?? DAY_MS;
   const buckets: Bucket[] = [];
+  const coarse = (some: Bucket[]): Bucket[] => coarsen(some.sort((first, second) => first.start - second.start), step);
   if (channel) {
-    const take = (some: Bucket[]): void => {
-      for (const bucket of some) buckets.push({ ...bucket, levels: pick(bucket.levels, channel.fields, fields) });
-    };
-    const minutesFrom = to - from > LONGEST_BY_MINUTE_MS ? Infinity : firstByMinute(database, channel.id);
-    for (let start = hourOf(from); start < Math.min(to, minutesFrom); start += HOURS_AT_ONCE * HOUR_MS) {
-      take(readHours(database, channel.id, start, Math.min(start + HOURS_AT_ONCE * HOUR_MS, to, minutesFrom)));
-      yield;
-    }
-    for (let start = Math.max(from - from % MINUTE_MS, minutesFrom); start < to; start += HOUR_MS) {
-      take(readMinutes(database, channel.id, start, Math.min(start + HOUR_MS, to)));
-      yield;
+    const minutesFrom = isLong ? Infinity : firstByMinute(database, channel.id);
+    const parts = [
+      [readHours, hourOf(from), Math.min(to, minutesFrom), HOURS_AT_ONCE_MS],
+      [readMinutes, Math.max(from - from % MINUTE_MS, minutesFrom), to, HOUR_MS],
+    ] as const;
+    for (const [read, first, last, atOnce] of parts) {
+      // Each piece is pooled as it comes, or a year's rows would make one long pause at the end.
+      for (let start = first, end; start < last; start = end) {
+        end = Math.min(start - start % atOnce + atOnce, last);
+        for (const bucket of coarse(read(database, channel.id, start, end))) {
+          buckets.push({ ...bucket, levels: pick(bucket.levels, channel.fields, fields) });
+        }
+        yield;
+      }
     }
   }
-  buckets.push(...unwritten.filter(({ start, end }) => end > from && start < to));
-  const step = STEPS_MS.find((step) =>
-    (to - from) / step <= MOST_POINTS && (to - from <= LONGEST_BY_MINUTE_MS || step >= HOUR_MS)
-  );
-  return coarsen(buckets.sort((first, second) => first.start - second.start), step ?? DAY_MS);
+  return coarse([...buckets, ...unwritten.filter(({ start, end }) => end > from && start < to)]);
 }
 
 /** From when on a channel's minutes tell all that its hours do. */
