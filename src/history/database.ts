@@ -137,5 +137,7 @@ export function bytesOf(values: Float32Array): Uint8Array {
 }
 
 export function floatsOf(bytes: Uint8Array | null): Float32Array {
-  return new Float32Array(bytes?.slice().buffer ?? new ArrayBuffer());
+  if (!bytes) return new Float32Array();
+  // Thousands of small buffers make the garbage collector's pauses long, so a copy is made only where it must be.
+  return new Float32Array((bytes.byteLength === bytes.buffer.byteLength ? bytes : bytes.slice()).buffer);
 }

@@ -7,9 +7,9 @@ import { Database } from "./database.ts";
 import { expireHours, makeRoom, type Steps, tidy } from "./tidying.ts";
 import { DAY_MS } from "./types.ts";
 
-/** Work gives way to the samples after this long. */
-const SLICE_MS = 5;
-const SLICES_A_COMMIT = 20;
+/** Work gives way to the samples after this long. A message takes a few turns of the event loop to come in. */
+const SLICE_MS = 2;
+const SLICES_A_COMMIT = 50;
 const RETRY_MS = 30_000;
 const LONGEST_STOP_MS = 10_000;
 const LONGEST_READ_WAIT_MS = 300;
