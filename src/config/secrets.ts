@@ -26,7 +26,9 @@ export function resolveSecret<Key extends string>(
   } else if (file?.includes("://")) {
     report(fileKey, "must name a file, and not be a URL");
   } else if (file) {
-    section[key] = readNamedFile(locate(file), fileKey, report)?.split(/\r?\n/)[0];
+    const line = readNamedFile(locate(file), fileKey, report)?.split(/[\r\n]/)[0];
+    // A password may well end in a space.
+    section[key] = key === "password" ? line : line?.trim();
     if (section[key] === "") report(fileKey, `has an empty first line: ${locate(file)}`);
   }
 }

@@ -144,7 +144,7 @@ Deno.test("notify says what each receiver answered, and shows no secret even if 
     new Response(`No ${encodeURIComponent(url.href)} for ${headers.get("authorization")}`, { status: 404 });
   const notify = [
     { urlEnv: "HOOK", format: "ntfy" },
-    { url: `${rude.url}/hooks/SECRET1?key=SECRET2`, tokenFile: folder.write("token", "SECRET3\r\n") },
+    { url: `${rude.url}/hooks/SECRET1?key=SECRET2`, tokenFile: folder.write("token", "SECRET3 \r") },
     { url: `${dead.url}/SECRET4` },
   ];
   const config = folder.write("config.json", configFor("mqtt://127.0.0.1:1", { notify }));
