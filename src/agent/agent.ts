@@ -2,7 +2,7 @@ import { excerpt } from "../common/excerpt.ts";
 import { messageOf } from "../common/input_error.ts";
 import { createLog, type Log } from "../common/log.ts";
 import { VERSION } from "../common/version.ts";
-import { CommandError } from "../condition/command_rules.ts";
+import { checkCommand, CommandError } from "../condition/command_rules.ts";
 import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import { EventQueue } from "../delivery/event_queue.ts";
@@ -91,17 +91,16 @@ export class Agent implements AsyncDisposable {
         if (this.#store) this.#store.recordIncidents(channel, events);
         else events.forEach((event) => this.#events.raise(event));
       },
+      onWithdrawn: (channel) => this.#recorder?.detach(channel),
       onRemoved: (channel) => {
         this.#store?.discard(channel);
-        this.#recorder?.detach(channel);
         this.#publisher.retire(channel);
       },
     });
     log("info", `judder ${VERSION} is starting as ${excerpt(this.#id)}`);
     if (config.stateDir) this.#folder = new StateFolder(config.stateDir, log);
     const shared = { agentId, folder: this.#folder, limit: config.limits.outboxEvents, log };
-    const isMuted = (name: string): boolean => this.#open.channels.get(name)?.monitor.isMutedAt(Date.now()) ?? false;
-    const notifier = this.#notifier = new Notifier({ ...shared, isMuted });
+    const notifier = this.#notifier = new Notifier({ ...shared, isMuted: (event) => this.#open.isMuted(event) });
     notifier.configure(config);
     const events = this.#events = new EventQueue({ ...shared, notifier, onLost: (name) => this.#open.countLoss(name) });
     this.#publisher = new Publisher(config, { ...shared, events, command: (command) => this.command(command) });
@@ -121,8 +120,12 @@ export class Agent implements AsyncDisposable {
   /** Carries out a command, and resolves once that is stored. Rejects with `CommandError`, and then changes nothing. */
   async command(command: Command): Promise<void> {
     if (this.#stopping) throw new CommandError("conflict", "The agent is stopping");
+    const { action, channel: name } = checkCommand(command);
+    const known = this.#open.channels.get(name);
+    if (!known && action === "forget" && this.#recorder?.forgetFormer(name)) return;
+    const isIdle = known?.incidents.length === 0 && (action === "close" || action === "acknowledge");
     const channel = this.#open.command(command);
-    this.#recorder?.command(channel, command);
+    if (!isIdle) this.#recorder?.command(channel, command);
     await this.#store?.saveNow(channel);
     await this.#store?.settled();
     await this.#events.settled();
@@ -172,7 +175,6 @@ export class Agent implements AsyncDisposable {
     this.#notifier.configure(config);
     this.#publisher.configure(config);
     for (const [former, successor] of reloadChannels(this.#open, config, references, this.#log)) {
-      this.#recorder?.detach(former);
       if (former.name !== successor.name) this.#publisher.retire(former);
       successor.settleRestored();
       this.#store?.carryOn(successor, fileOf(former.sensor), true);

@@ -2,7 +2,7 @@ import { excerpt } from "../common/excerpt.ts";
 import type { Behaviour } from "./behaviour.ts";
 import type { Bounds } from "./bounds.ts";
 import { CommandError } from "./command_rules.ts";
-import type { BookEntry, IncidentBook } from "./incident_book.ts";
+import { type BookEntry, type IncidentBook, isOfModes } from "./incident_book.ts";
 import { type Mode, MOST_MODES, nameOf } from "./mode_list.ts";
 import type { Command, Moment } from "./types.ts";
 
@@ -51,7 +51,7 @@ function chosen({ channel, incident }: Command, book: IncidentBook): readonly Bo
 
 function accept(command: Command, { book, behaviour }: CommandTarget, now: Moment): void {
   const all = chosen(command, book);
-  const entries = all.filter(({ evidence }) => evidence);
+  const entries = all.filter(isOfModes);
   if (entries.length === 0) {
     const why = all.length > 0 ? "A bound or a silence cannot become a mode. Change the config, or mend the cause" : "";
     throw new CommandError("conflict", why || `Channel ${excerpt(command.channel)} has no incident to accept`);

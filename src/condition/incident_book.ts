@@ -35,6 +35,10 @@ export interface StoredBook {
 
 export const NO_EVENTS: readonly IncidentEvent[] = Object.freeze([]);
 
+export function isOfModes({ incident: { kind } }: BookEntry): boolean {
+  return kind === "unfamiliar" || kind === "shock";
+}
+
 /** A channel's incidents that are not closed, and the messages about them. */
 export class IncidentBook {
   stored: StoredBook = { revision: 0, entries: [], mutedUntil: null };
@@ -89,6 +93,14 @@ export class IncidentBook {
     if (!entry) return;
     this.stored.entries = this.entries.filter((other) => other !== entry);
     this.#tell("closed", { ...entry.incident, status: "closed" }, now, { reason });
+  }
+
+  /** The modes that judged them are lost, but the faults may not be over. So they stay, for a person to close. */
+  detachFromModes(): void {
+    for (const entry of this.entries.filter(({ evidence }) => evidence)) {
+      Object.assign(entry, { key: entry.incident.incident, evidence: undefined });
+      this.stored.revision++;
+    }
   }
 
   mute(until: number | null): void {

@@ -5,7 +5,7 @@ import { Behaviour, type StoredBehaviour } from "./behaviour.ts";
 import { Bounds, type StoredBounds } from "./bounds.ts";
 import { checkCommand, CommandError } from "./command_rules.ts";
 import { carryOut } from "./commands.ts";
-import { IncidentBook, type StoredBook } from "./incident_book.ts";
+import { IncidentBook, isOfModes, type StoredBook } from "./incident_book.ts";
 import { LearningTime } from "./learning_time.ts";
 import { isIdle, nameOf } from "./mode_list.ts";
 import { checkOptions } from "./option_rules.ts";
@@ -87,7 +87,8 @@ export class ConditionMonitor {
 
   /**
    * Makes a monitor that carries on from snapshots: the latest modes and the latest incidents that any has. The
-   * options may have been edited. Incidents that no longer have a bound or modes close with the next call's events.
+   * options may have been edited. Incidents whose bound is gone, or whose modes are turned off, close with the next
+   * call's events. Those whose modes are only lost wait for a command.
    */
   static restore(options: ConditionOptions, ...snapshots: string[]): ConditionMonitor {
     const monitor = new ConditionMonitor(options);
@@ -197,6 +198,12 @@ export class ConditionMonitor {
     return this.#book.takeEvents();
   }
 
+  /** Says that silence is no longer watched for, which closes its incident. */
+  dropSilence(time: number): readonly IncidentEvent[] {
+    this.#book.close(this.#book.find("silent"), "removed", { ...this.#clock.now, time });
+    return this.#book.takeEvents();
+  }
+
   /** Carries out a command at a time, or else that of the latest sample. Throws `CommandError`, and changes nothing. */
   command(input: Command, time?: number): readonly IncidentEvent[] {
     const command = checkCommand(input);
@@ -204,7 +211,7 @@ export class ConditionMonitor {
     const now = { ...this.#clock.now, time: time ?? this.#clock.now.time };
     const relearn = (): void => {
       this.#startAs(signalOf(this.#options));
-      this.#closeOrphans(now);
+      this.#closeOrphans(now, true);
     };
     carryOut(command, { book: this.#book, bounds: this.#bounds, behaviour: this.#behaviour, relearn }, now);
     return this.#book.takeEvents();
@@ -295,7 +302,8 @@ export class ConditionMonitor {
       this.#startAs(signal ?? (isSettled ? rest.signal : undefined), undefined, isKept ? rest.behaviour : undefined);
       if (isKept) this.#learning.stored = rest.learning;
     }
-    this.#closeOrphans(this.#clock.now);
+    if (this.isLearning) this.#book.detachFromModes();
+    this.#closeOrphans(this.#clock.now, !this.#behaviour);
   }
 
   /** Begins with no modes, or with stored ones. Samples of unknown kind count as readings until they show otherwise. */
@@ -316,9 +324,9 @@ export class ConditionMonitor {
   }
 
   /** Closes the incidents that nothing could close any more. */
-  #closeOrphans(now: Moment): void {
+  #closeOrphans(now: Moment, areModesGone: boolean): void {
     for (const entry of this.#book.entries) {
-      const hasNoModes = entry.evidence && (!this.#behaviour || this.isLearning);
+      const hasNoModes = areModesGone && isOfModes(entry);
       const hasNoBound = entry.incident.kind === "bound" && !this.#bounds.all.some(({ key }) => key === entry.key);
       if (hasNoModes || hasNoBound) this.#book.close(entry, hasNoModes && this.#behaviour ? "relearn" : "removed", now);
     }

@@ -5,7 +5,7 @@ export const CLOSING_REASONS: Record<ClosingReason, string> = {
   accepted: "Accepted as normal",
   repaired: "Marked as repaired",
   relearn: "The machine was learnt again",
-  removed: "Its channel or bound was removed",
+  removed: "Its channel or check was removed",
 };
 
 import type { Moment } from "./types.ts";

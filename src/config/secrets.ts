@@ -26,7 +26,11 @@ export function resolveSecret<Key extends string>(
   } else if (file?.includes("://")) {
     report(fileKey, "must name a file, and not be a URL");
   } else if (file) {
-    const line = readNamedFile(locate(file), fileKey, report)?.split(/[\r\n]/)[0];
+    // A token that is given in a file's place must not be shown.
+    const mayBeToken = key === "token" && !/\/|\.[a-z]{1,5}$/.test(file);
+    const tell: Report = (key, problem) =>
+      report(key, mayBeToken ? problem.replace(locate(file), "that file") : problem);
+    const line = readNamedFile(locate(file), fileKey, tell)?.split(/[\r\n]/)[0];
     // A password may well end in a space.
     section[key] = key === "password" ? line : line?.trim();
     if (section[key] === "") report(fileKey, `has an empty first line: ${locate(file)}`);

@@ -28,15 +28,19 @@ export function enrolChannel(database: Database, { name, source, fields }: Subje
   return { id, fields: all };
 }
 
-/** Hands a channel the history that its source has under a name that is no longer in use. */
+/**
+ * Hands a channel the history that its source has under another name, unless a channel of that source still has it.
+ * Another source's history makes way, and waits under a spare name for its own channel.
+ */
 export function inherit(database: Database, { name, source }: Subject, isInUse: (name: string) => boolean): void {
-  if (findChannel(database, name)) {
-    database.run("UPDATE channels SET source = ?1 WHERE name = ?2 AND source != ?1", source, name);
-    return;
-  }
-  const others = database.rows<{ name: string }>("SELECT name FROM channels WHERE source = ? AND name NOTNULL", source);
-  const former = others.find((other) => !isInUse(other.name));
-  if (former) database.run("UPDATE channels SET name = ? WHERE name = ?", name, former.name);
+  const names = database.rows<{ name: string }>("SELECT name FROM channels WHERE source = ? AND name NOTNULL", source)
+    .map(({ name }) => name);
+  if (names.includes(name)) return;
+  const former = names.find((other) => !isInUse(other));
+  if (former === undefined) return void database.run("UPDATE channels SET source = ? WHERE name = ?", source, name);
+  // No channel's name has a #.
+  database.run("UPDATE channels SET name = name || ' #' || id WHERE name = ?", name);
+  database.run("UPDATE channels SET name = ? WHERE name = ?", name, former);
 }
 
 /** Hides a channel at once. Tidying removes its rows. */

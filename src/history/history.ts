@@ -113,6 +113,8 @@ export class History {
     try {
       return query(database);
     } catch (error) {
+      // A reader's own mistake must not stop the writing.
+      if (!isOfDatabase(error)) throw error;
       this.#failed(error);
       throw new HistoryUnavailable(`Cannot read the history: ${fileTrouble(error)}`);
     }
@@ -211,8 +213,7 @@ export class History {
     try {
       apply(database);
     } catch (error) {
-      const isOfDatabase = (error as { code?: string }).code === "ERR_SQLITE_ERROR" || isDamage(error);
-      if (isOfDatabase && !/constraint|too big/.test(fileTrouble(error))) throw error;
+      if (isOfDatabase(error) && !/constraint|too big/.test(fileTrouble(error))) throw error;
       this.#quietLog("error", `The history leaves out something that it cannot store: ${fileTrouble(error)}`);
     }
   }
@@ -263,7 +264,8 @@ export class History {
       this.problem = "The history is starting afresh";
       return this.#quietLog("error", this.loss);
     }
-    this.problem = `Cannot keep the history in ${where}: ${fileTrouble(error)}`;
+    const hint = /readonly/.test(fileTrouble(error)) ? " (check its -wal and -shm files too)" : "";
+    this.problem = `Cannot keep the history in ${where}: ${fileTrouble(error)}${hint}`;
     this.#quietLog("warn", `${this.problem}. Detection and delivery go on`);
   }
 
@@ -277,6 +279,10 @@ export class History {
       return false;
     }
   }
+}
+
+function isOfDatabase(error: unknown): boolean {
+  return (error as { code?: string }).code === "ERR_SQLITE_ERROR" || isDamage(error);
 }
 
 function isDamage(error: unknown): boolean {

@@ -71,6 +71,18 @@ export class Outbox {
     return this.#ids.has(id);
   }
 
+  /** Moves its events to another outbox. Their files go once the other has its own. */
+  handOver(heir: Outbox): void {
+    const entries = [...this.entries];
+    for (const { id, payload } of entries) if (!heir.has(id)) heir.add(JSON.parse(payload));
+    const taken = heir.settled();
+    this.#queue(async () => {
+      await taken;
+      for (const entry of entries) entry.stored &&= !heir.hasUnstored(entry.channel);
+    });
+    entries.forEach((entry) => this.remove(entry));
+  }
+
   remove(entry: Entry): void {
     if (!this.entries.delete(entry)) return;
     this.#ids.delete(entry.id);

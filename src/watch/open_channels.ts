@@ -37,6 +37,8 @@ export interface Snapshots {
 
 export interface OpenChannelsHandlers extends ChannelHandlers {
   onOpened(channel: WatchedChannel): void;
+  /** It is out of use, and may yet get a successor. */
+  onWithdrawn(channel: WatchedChannel): void;
   onRemoved(channel: WatchedChannel): void;
 }
 
@@ -96,6 +98,7 @@ export class OpenChannels {
     this.router.forget(channel.sensor);
     this.channels.delete(channel.name);
     this.#idle = this.#idle.filter((other) => other !== channel);
+    this.#handlers.onWithdrawn(channel);
   }
 
   /** Ends a withdrawn channel for good. */
@@ -131,6 +134,13 @@ export class OpenChannels {
     } catch (error) {
       this.#quietLog("error", `Cannot take a message: ${messageOf(error)}`, { topic: topic.slice(0, 200) });
     }
+  }
+
+  /** Whether an event's channel is muted. The channel may have been renamed since. */
+  isMuted({ channel: name, incident }: { channel: string; incident?: string }): boolean {
+    const channel = this.channels.get(name) ??
+      this.channels.values().find(({ incidents }) => incidents.some((open) => open.incident === incident));
+    return channel?.monitor.isMutedAt(Date.now()) ?? false;
   }
 
   countLoss(name: string): void {

@@ -202,6 +202,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
   /** Sends the closing of incidents that the config no longer has a cause for. */
   settleRestored(): void {
     this.#raiseIncidents(this.monitor.quiet(0));
+    if (this.config.silentAfterSeconds === false) this.#raiseIncidents(this.monitor.dropSilence(Date.now()));
   }
 
   /** Throws `CommandError`, and then changes nothing. */

@@ -15,7 +15,7 @@ export function wholeIn(query: URLSearchParams, key: string, least: number, most
 export function timeIn(query: URLSearchParams, key: string): number | undefined {
   const text = query.get(key);
   if (text === null) return undefined;
-  const time = Math.round(toMilliseconds(text, "ms"));
+  const time = Math.round(toMilliseconds(text.replace(/^\d{4}-\d\d-\d\d$/, "$&T00:00Z"), "ms"));
   if (time >= 0 && time < LATEST_MS) return time;
   throw new Refusal(400, `"${key}" must be an ISO time, or milliseconds since 1970`);
 }

@@ -21,8 +21,8 @@ export function html({ text }: Markup, status = 200): Response {
   return send("text/html", text, status);
 }
 
-export function json(value: unknown, status = 200): Response {
-  return send("application/json", JSON.stringify(value), status);
+export function json(value: unknown, status = 200, headers: Record<string, string> = {}): Response {
+  return send("application/json", JSON.stringify(value), status, headers);
 }
 
 export function plain(sentence: string, status = 200, headers: Record<string, string> = {}): Response {

@@ -50,13 +50,15 @@ async function respond(request: Request, access: Access, site: Site): Promise<Re
   const { pathname: path = "", searchParams: query = new URLSearchParams() } = URL.parse(request.url) ?? {};
   const readOnly = whyReadOnly(request, access);
   const methods = path === "/api/commands" ? ["POST"] : ["GET", "HEAD"];
+  const refuse = (error: string, status: number, headers = {}): Response =>
+    path.startsWith("/api/") ? json({ error }, status, headers) : plain(error, status, headers);
   if (!methods.includes(request.method)) {
-    return plain(`This address takes only ${methods[0]}.`, 405, { allow: methods.join(", ") });
+    return refuse(`This address takes only ${methods[0]}.`, 405, { allow: methods.join(", ") });
   }
   try {
     if (request.method === "POST") return await takeCommand(request, site, readOnly);
     const route = ROUTES.get(path);
-    if (!route) return plain("There is no such page.", 404);
+    if (!route) return refuse("There is no such page.", 404);
     return await route({ report: site.report(), history: site.history, query, readOnly });
   } catch (error) {
     if (!(error instanceof Refusal || error instanceof HistoryUnavailable)) throw error;

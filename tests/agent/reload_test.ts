@@ -11,6 +11,7 @@ import {
   alarmsOf,
   configFor,
   connectedAgent,
+  FAULTY,
   FIELDS,
   LEARNS_QUICKLY,
   send,
@@ -79,12 +80,54 @@ for (const where of ["memory", "a stateDir"]) {
     await reload({ channels: [TANK], notify: [{ url: server.url }] });
     await client.incidents.find((event) => event.incident === incident && event.reason === "removed");
     await agent.stop();
-    match(server.taken.items[0].body, /Its channel or bound was removed/);
+    match(server.taken.items[0].body, /Its channel or check was removed/);
     if (settings.stateDir) {
       deepStrictEqual(["channels", "incidents"].flatMap((shelf) => [...Deno.readDirSync(folder.file(shelf))]), []);
     }
   });
 }
+
+Deno.test("a fault stays open through an edit that costs its modes, until a person closes it", async () => {
+  await using plant = await withIncident();
+  const { agent, broker, client, incident } = plant;
+  const channels = [{ ...LEARNS_QUICKLY.channels[0], fields: ["a", "b", "c"] }];
+  await agent.reload(parseConfig(configFor(broker.url, { channels, http, modes: { learnSamples: 12_000 } })));
+  await send(client, "fan", FAULTY, FAULTY);
+  const state = await client.state("fan", ({ samples }) => samples === 2 * FAULTY.length);
+  deepStrictEqual([state.learning, state.incidents.map((open) => open.incident)], [null, [incident]]);
+  await agent.command({ action: "accept", channel: "fan" });
+  strictEqual((await agent.api("channels"))[0].condition, "normal");
+});
+
+Deno.test("two channels that swap names keep their histories, and a removed one's can be forgotten", async () => {
+  await using broker = await startEmbeddedBroker();
+  await using client = await Client.connect(broker.url);
+  const named = (...names) => names.map((name, at) => ({ name, topic: `t${at}`, bounds: [{ above: 10 }] }));
+  await using agent = await connectedAgent(broker.url, { http, channels: named("a", "b") });
+  const reload = (channels) => agent.reload(parseConfig(configFor(broker.url, { http, channels })));
+  const meanOf = async (name) => (await agent.api(`trend?channel=${name}`)).fields[0].mean.at(-1);
+  await client.publish("t1", [1]);
+  await client.publish("t0", [20]);
+  await client.incidents.find(Boolean);
+  for (const names of [["b", "a"], ["c", "a"], ["b", "a"]]) {
+    await reload(named(...names));
+    deepStrictEqual([await meanOf(names[0]), await meanOf(names[1])], [20, 1]);
+    deepStrictEqual((await agent.api("incidents")).map(({ channel }) => channel), [names[0]]);
+  }
+  await reload([TANK]);
+  strictEqual((await agent.api("incidents")).length, 1);
+  await agent.command({ action: "forget", channel: "b" });
+  deepStrictEqual(await agent.api("incidents"), []);
+});
+
+Deno.test("a silent incident closes when silence is no longer watched for", async () => {
+  await using broker = await startEmbeddedBroker();
+  await using client = await Client.connect(broker.url);
+  await using agent = await connectedAgent(broker.url, { channels: [{ ...TANK, silentAfterSeconds: 1 }] });
+  await client.incidents.find(Boolean);
+  await agent.reload(parseConfig(configFor(broker.url, { channels: [{ ...TANK, silentAfterSeconds: false }] })));
+  strictEqual((await client.incidents.find(Boolean, { from: 1 })).reason, "removed");
+});
 
 Deno.test("keys that need a restart are named and keep their values, and the rest apply", async () => {
   await using broker = await startEmbeddedBroker();

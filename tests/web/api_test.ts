@@ -68,8 +68,15 @@ Deno.test("a bad command or range gets a 4xx that says why, and changes nothing"
       ["incidents?limit=1001", 400],
       ["incidents?status=';--", 400],
       ["clip?incident=none", 404],
+      ["clip", 400],
+      ["evidence", 400],
+      ["nothing", 404],
     ]
-  ) strictEqual((await agent.get(`api/${path}`)).status, status, path);
+  ) {
+    const answer = await agent.get(`api/${path}`);
+    deepStrictEqual([answer.status, Object.keys(JSON.parse(answer.text))], [status, ["error"]], path);
+  }
+  match((await agent.get("metrics")).text, /^judder_history_failing 0$/m);
   deepStrictEqual(await agent.api("channels"), before);
 });
 

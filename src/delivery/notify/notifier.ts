@@ -7,7 +7,7 @@ import { withoutRepeats } from "../../common/quiet_log.ts";
 import { finishesWithin } from "../../common/waiting.ts";
 import type { IncidentEvent } from "../../condition/types.ts";
 import type { Config, ReceiverConfig } from "../../config/schema/config.ts";
-import { Outbox } from "../../storage/outbox.ts";
+import { Outbox, type OutboxEvent } from "../../storage/outbox.ts";
 import type { StateFolder } from "../../storage/state_folder.ts";
 import type { Sender } from "./message.ts";
 import { Receiver, type ReceiverContext } from "./receiver.ts";
@@ -20,7 +20,7 @@ export interface NotifierOptions {
   agentId: string;
   folder: StateFolder | undefined;
   limit: number;
-  isMuted(channel: string): boolean;
+  isMuted(event: OutboxEvent): boolean;
   log: Log;
 }
 
@@ -51,33 +51,31 @@ export class Notifier {
   /** What waits for a receiver follows it through an edit of either its URL or its name. */
   configure({ notify, http }: Pick<Config, "notify" | "http">): void {
     this.#pageUrl = http?.publicUrl;
-    const unclaimed = new Set(this.#outboxes.keys());
-    const claim = (test: (key: string) => boolean): string | undefined => {
-      const key = unclaimed.values().find(test);
-      return unclaimed.delete(key!) ? key : undefined;
-    };
-    const byAddress = notify.map((config) => claim((key) => key.startsWith(addressDigest(config))));
-    const former = this.receivers;
-    this.receivers = notify.map((config, at) => {
-      const name = digest(config.name!).slice(0, DIGITS);
-      const outbox = this.#outboxAt(
-        byAddress[at] ?? claim((key) => key.endsWith(name)) ?? addressDigest(config) + name,
-      );
-      return former.find((old) => old.outbox === outbox && isDeepStrictEqual(old.config, config)) ??
-        new Receiver(config, outbox, this.#context);
-    });
+    const [keys, former] = [notify.map(keyOf), this.receivers];
+    const hasAddressOf = (key: string) => (other: string): boolean => other.startsWith(key.slice(0, DIGITS));
+    const moved = keys.filter((key) => !former.map(({ config }) => keyOf(config)).some(hasAddressOf(key)));
+    for (const [key, outbox] of [...this.#outboxes].filter(([key]) => !keys.includes(key))) {
+      const heir = keys.find(hasAddressOf(key)) ?? moved.find((other) => other.endsWith(key.slice(DIGITS)));
+      if (heir) outbox.handOver(this.#outboxAt(heir));
+      else this.#abandon(outbox);
+    }
+    this.receivers = notify.map((config, at) =>
+      former.find((old) => isDeepStrictEqual(old.config, config)) ??
+        new Receiver(config, this.#outboxAt(keys[at]), this.#context)
+    );
     for (const old of former) if (!this.receivers.includes(old)) old[Symbol.dispose]();
-    for (const key of unclaimed) this.#abandon(key);
   }
 
-  /** Stores an event for each receiver. A muted channel's wait, and those of an incident that ends unheard are dropped. */
+  /** Stores an event for each receiver. A muted channel's wait, and an incident that a mute spans is dropped. */
   take(event: IncidentEvent): void {
     if (event.event === "acknowledged") return;
-    const endsMuted = event.event === "closed" && this.#options.isMuted(event.channel);
+    const isMuted = this.#options.isMuted(event);
+    const endsUnheard = event.event === "closed" && (isMuted || event.reason === "removed");
     for (const { outbox } of this.receivers) {
-      const earlier = endsMuted ? [...outbox.entries].filter(({ incident }) => incident === event.incident) : [];
-      earlier.forEach((entry) => outbox.remove(entry));
-      if (!earlier.some((entry) => entry.event === "opened") && !outbox.has(event.id)) outbox.add(event);
+      const earlier = endsUnheard ? [...outbox.entries].filter(({ incident }) => incident === event.incident) : [];
+      if (earlier.some((entry) => entry.event === "opened" && JSON.parse(entry.payload).whileMuted)) {
+        earlier.forEach((entry) => outbox.remove(entry));
+      } else if (!outbox.has(event.id)) outbox.add({ ...event, ...isMuted && { whileMuted: true } });
     }
   }
 
@@ -101,18 +99,16 @@ export class Notifier {
     return this.#outboxes.get(key)!;
   }
 
-  #abandon(key: string): void {
-    const outbox = this.#outboxes.get(key)!;
+  #abandon(outbox: Outbox): void {
     const channels = new Set(outbox.entries.values().map(({ channel }) => channel));
     if (channels.size > 0) {
       const what = `${counted(outbox.entries.size, "notification")} about ${excerpt([...channels].join(", "), 200)}`;
       this.#options.log("warn", `A receiver is no longer in the config, which drops ${what}`);
     }
     outbox.entries.forEach((entry) => outbox.remove(entry));
-    this.#outboxes.delete(key);
   }
 }
 
-function addressDigest({ url, chatId }: ReceiverConfig): string {
-  return digest(`${url} ${chatId}`).slice(0, DIGITS);
+function keyOf({ url, chatId, name }: ReceiverConfig): string {
+  return digest(`${url} ${chatId}`).slice(0, DIGITS) + digest(name!).slice(0, DIGITS);
 }

@@ -4,7 +4,7 @@ import type { Log } from "../../common/log.ts";
 import { withoutRepeats } from "../../common/quiet_log.ts";
 import type { IncidentEvent } from "../../condition/types.ts";
 import type { ReceiverConfig } from "../../config/schema/config.ts";
-import type { Entry, Outbox } from "../../storage/outbox.ts";
+import type { Entry, Outbox, OutboxEvent } from "../../storage/outbox.ts";
 import type { Destination } from "../destination.ts";
 import { messageAbout, type Sender } from "./message.ts";
 import { type Answer, post } from "./webhook.ts";
@@ -23,7 +23,7 @@ const OF_THE_MESSAGE = [400, 413, 422];
 
 export interface ReceiverContext {
   sender(): Sender;
-  isMuted(channel: string): boolean;
+  isMuted(event: OutboxEvent): boolean;
   log: Log;
 }
 
@@ -41,7 +41,7 @@ export class Receiver implements Destination, Disposable {
   readonly #allowance = new Allowance(BURST, SUSTAINED_EVERY_MS);
   /** When each event was first free to go. */
   readonly #seenAt = new WeakMap<Entry, number>();
-  /** Those that were refused even alone. They wait behind the rest. */
+  /** Those that were refused even alone. They wait behind the rest, with all that follows of their incidents. */
   readonly #refused = new WeakSet<Entry>();
   #most = MOST_EVENTS;
   #failures = 0;
@@ -76,10 +76,9 @@ export class Receiver implements Destination, Disposable {
 
   #due(): Entry[] {
     if (this.posting || this.#stop.signal.aborted || performance.now() < this.#retryAt) return [];
-    const free = [...this.outbox.entries].filter(({ released, channel }) =>
-      released && !this.#context.isMuted(channel)
-    );
-    const untried = free.filter((entry) => !this.#refused.has(entry));
+    const free = [...this.outbox.entries].filter((entry) => entry.released && !this.#context.isMuted(entry));
+    const held = new Set(free.filter((entry) => this.#refused.has(entry)).map(({ incident }) => incident));
+    const untried = free.filter(({ incident }) => !held.has(incident));
     return (untried.length > 0 ? untried : free).slice(0, this.#most);
   }
 
@@ -98,7 +97,7 @@ export class Receiver implements Destination, Disposable {
   }
 
   async #deliver(entries: Entry[]): Promise<void> {
-    const events = entries.map(({ payload }): IncidentEvent => JSON.parse(payload));
+    const events = entries.map(({ payload }): IncidentEvent => ({ ...JSON.parse(payload), whileMuted: undefined }));
     const answer = await post(this.config, messageAbout(events, this.#context.sender()), this.#stop.signal);
     if (!answer.isTaken) return this.#stop.signal.aborted ? undefined : this.#failed(answer, entries);
     entries.forEach((entry) => this.outbox.remove(entry));

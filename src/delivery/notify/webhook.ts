@@ -127,7 +127,7 @@ function withoutSecrets(text: string, receiver: ReceiverConfig): string {
   const parts = [
     host,
     pathname,
-    ...searchParams.values(),
+    ...Array.from(searchParams, ([key, value]) => value || key),
     username,
     password,
     receiver.token,

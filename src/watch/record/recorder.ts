@@ -1,5 +1,5 @@
 import type { Command, Incident, IncidentEvent } from "../../condition/types.ts";
-import { forgetChannel, inherit, renameMode } from "../../history/channels.ts";
+import { findChannel, forgetChannel, inherit, renameMode } from "../../history/channels.ts";
 import { clippedModes, dropModeClips, keepIncidentClips, keepModeClip } from "../../history/clips.ts";
 import type { Database } from "../../history/database.ts";
 import { History, type HistoryOptions } from "../../history/history.ts";
@@ -55,7 +55,7 @@ export class Recorder {
     const isFresh = monitor.samples === 0;
     if (isFresh) record.usualClips.stored = [];
     this.history.write((database) => {
-      inherit(database, subject, (other) => this.#channels.has(other));
+      inherit(database, subject, (other) => this.#channels.get(other)?.record!.subject.source === subject.source);
       if (isFresh) dropModeClips(database, name);
       else record.usualClips.stored = clippedModes(database, name);
     });
@@ -111,6 +111,14 @@ export class Recorder {
       this.history.write((database) => renameMode(database, name, from, to));
     }
     this.history.flush();
+  }
+
+  /** Deletes the history of a channel that is no longer open. Says whether there was any. */
+  forgetFormer(name: string): boolean {
+    if (this.history.problem || !this.history.read((database) => findChannel(database, name))) return false;
+    this.history.write((database) => forgetChannel(database, name));
+    this.history.flush();
+    return true;
   }
 
   async stop(): Promise<void> {

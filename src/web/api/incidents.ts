@@ -22,16 +22,18 @@ export function incidentFilterIn(query: URLSearchParams): IncidentFilter {
 
 /** Newest first. Those that are not closed are right even while the history is behind, or cannot be read. */
 export async function findIncidents({ history, report }: Visit, filter: IncidentFilter): Promise<PastIncident[]> {
-  const stored = await history.readLatest((database) => readIncidents(database, filter)).catch(ifUnavailable([]));
-  if (!history.isBehind) return stored;
-  const { channel, status, offset, limit } = filter;
-  const live = offset
-    ? []
-    : liveIncidents(report).filter((incident) =>
-      [undefined, incident.channel].includes(channel) && [undefined, "unclosed", incident.status].includes(status)
-    );
-  const closed = stored.filter(({ closedAt }) => closedAt !== null);
-  return [...live, ...closed].sort((first, second) => first.raisedAt < second.raisedAt ? 1 : -1).slice(0, limit);
+  const stored = await history.readLatest((database) => readIncidents(database, filter)).catch(
+    ifUnavailable(undefined),
+  );
+  const { channel, status, to = Infinity, offset = 0, limit } = filter;
+  if (stored && (!history.isBehind || offset > 0)) return stored;
+  const live = liveIncidents(report).filter((incident) =>
+    [undefined, incident.channel].includes(channel) && [undefined, "unclosed", incident.status].includes(status) &&
+    Date.parse(incident.raisedAt) <= to
+  );
+  const closed = stored?.filter(({ closedAt }) => closedAt !== null) ?? [];
+  return [...live, ...closed].sort((first, second) => first.raisedAt < second.raisedAt ? 1 : -1)
+    .slice(offset, offset + limit);
 }
 
 /** Those that are not closed, as the channels have them. */

@@ -19,14 +19,15 @@ export function liveSignalOf(visit: Visit): object | null {
 
 /** One field of an incident's clip, and of the healthy one beside it. */
 export async function evidenceOf(visit: Visit): Promise<object> {
-  const now = await clipIn(visit, "now");
-  return compare(visit.query, now, visit.history.read((database) => readClip(database, idIn(visit), "usual")));
+  const [id, now] = [idIn(visit), await clipIn(visit, "now")];
+  return compare(visit.query, now, visit.history.read((database) => readClip(database, id, "usual")));
 }
 
 export async function clipIn(visit: Visit, role: ClipRole): Promise<Clip> {
-  const clip = await visit.history.readLatest((database) => readClip(database, idIn(visit), role));
+  const id = idIn(visit);
+  const clip = await visit.history.readLatest((database) => readClip(database, id, role));
   if (clip) return clip;
-  throw new Refusal(404, `The history has no such clip of the incident ${excerpt(idIn(visit))}`);
+  throw new Refusal(404, `The history has no such clip of the incident ${excerpt(id)}`);
 }
 
 function idIn({ query }: Visit): string {

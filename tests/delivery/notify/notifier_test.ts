@@ -101,6 +101,52 @@ Deno.test("what waits outlives a restart, and follows its receiver to a mended U
   deepStrictEqual(folder.list("notices"), []);
 });
 
+Deno.test("what waits follows its receiver through one edit after another", async () => {
+  using clock = new SteppedClock();
+  using temporary = new TemporaryFolder();
+  using folder = new StateFolder(temporary.path, () => {});
+  await using server = new WebhookServer();
+  const [gone, wrong, right] = ["gone", "wrong", "right"].map((path) => ({ url: `${server.url}/${path}` }));
+  const before = notifierFor(clock, [gone, wrong], { folder });
+  before.take(eventOf("fan"));
+  for (const notify of [[gone, right], [right], [{ ...right, name: "phone" }], [right]]) {
+    before.configure(configWith(notify));
+  }
+  await before.stored();
+  strictEqual(folder.list("notices").length, 1);
+  await notifierFor(clock, [{ ...right, name: "pager" }], { folder }).pass(2);
+  deepStrictEqual(heardBy(server), [["fan opened"]]);
+});
+
+Deno.test("a closing does not overtake its refused opening", async () => {
+  using clock = new SteppedClock();
+  await using server = new WebhookServer();
+  server.answer = status(400);
+  const notifier = notifierFor(clock, [{ url: server.url }]);
+  notifier.take(eventOf("fan"));
+  await notifier.pass(6);
+  server.answer = status(200);
+  notifier.take(eventOf("fan", "closed"));
+  await notifier.pass(30);
+  deepStrictEqual(heardBy(server).flat(), ["fan opened", "fan closed"]);
+});
+
+Deno.test("a mute does not drop an incident that opened before it, and is not yet sent", async () => {
+  using clock = new SteppedClock();
+  await using server = new WebhookServer();
+  const muted = new Set();
+  const notifier = notifierFor(clock, [{ url: server.url }], { muted });
+  notifier.take(eventOf("fan"));
+  muted.add("fan");
+  notifier.take(eventOf("fan", "closed"));
+  muted.clear();
+  await notifier.pass(6);
+  deepStrictEqual(JSON.parse(server.taken.items[0].body).incidents, [
+    JSON.parse(JSON.stringify(eventOf("fan"))),
+    eventOf("fan", "closed"),
+  ]);
+});
+
 Deno.test("after a mute, only what is still open, or was told before it, is told", async () => {
   using clock = new SteppedClock();
   await using server = new WebhookServer();

@@ -25,7 +25,7 @@ export function eventOf(channel, event = "opened", more = {}) {
 /** A notifier whose time passes only by `pass`. */
 export function notifierFor(clock, notify, { folder, limit = 1000, muted = new Set() } = {}) {
   const log = new Feed();
-  const isMuted = (channel) => muted.has(channel);
+  const isMuted = ({ channel }) => muted.has(channel);
   const notifier = new Notifier({
     agentId: "test",
     folder,

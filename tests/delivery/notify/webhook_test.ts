@@ -144,7 +144,7 @@ Deno.test("notify says what each receiver answered, and shows no secret even if 
     new Response(`No ${encodeURIComponent(url.href)} for ${headers.get("authorization")}`, { status: 404 });
   const notify = [
     { urlEnv: "HOOK", format: "ntfy" },
-    { url: `${rude.url}/hooks/SECRET1?key=SECRET2`, tokenFile: folder.write("token", "SECRET3 \r") },
+    { url: `${rude.url}/hooks/SECRET1?key=SECRET2&SECRET6`, tokenFile: folder.write("token", "SECRET3 \r") },
     { url: `${dead.url}/SECRET4` },
   ];
   const config = folder.write("config.json", configFor("mqtt://127.0.0.1:1", { notify }));
@@ -166,6 +166,8 @@ Deno.test("a bad receiver is refused by its key, without its secret", () => {
       [[{ url: "ntfy.test/SECRET" }], /notify\[0\].url: must be a URL/],
       [[{ urlEnv: "https://ntfy.test/SECRET" }], /urlEnv: names an environment variable that is not set/],
       [[{ urlFile: "https://ntfy.test/SECRET" }], /urlFile: must name a file/],
+      [[{ url: "https://a.test", tokenFile: "12:SECRET" }], /tokenFile: cannot read that file/],
+      [[{ url: "https://api.telegram.org", format: "telegram" }], /token: is missing.*chatId: is missing/s],
       [[{ url: "https://a.test", token: "SECRET\nX: 1" }], /token: must be ASCII/],
       [[{ url: "https://a.test", format: "teams" }], /format: must be one of.*"teams"/],
       [[{}], /url: is missing/],
