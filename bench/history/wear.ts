@@ -28,7 +28,10 @@ function written(path: string): number[] {
   return [Number(own), 512 * Number(stats.trim().split(/\s+/)[6])];
 }
 
-async function measure(name: string, isRunning: (machine: number, minute: number) => boolean): Promise<void> {
+async function measure(
+  name: string,
+  isRunning: (machine: number, minute: number) => boolean,
+): Promise<[name: string, detail: string, megabytes: number]> {
   const minutesOf = (deviation: number): Uint8Array[] =>
     Array.from({ length: 97 }, (_, seed) => {
       return new Uint8Array(Int16Array.from(noise(seed, [SAMPLES_A_MINUTE, deviation]).flat()).buffer);
@@ -57,9 +60,7 @@ async function measure(name: string, isRunning: (machine: number, minute: number
   const days = MEASURED_MINUTES / 1440;
   const [own, all] = written(folder.path).map((bytes, at) => (bytes - before[at]) / 1e6 / days);
   const events = feeder.events.items.slice(firstEvent).filter((event) => /alarms|incidents/.test(event)).length / days;
-  verdict(`${name}, MB a day at the disk`, `${own.toFixed(0)} of them data; ${events} events a day`, all, {
-    most: 250,
-  });
+  return [`${name}, MB a day at the disk`, `${own.toFixed(0)} of them data; ${events.toFixed(0)} events a day`, all];
 }
 
 /** On the stepped clock, one event's removal shares a commit of the journal with the next event. Here none does. */
@@ -80,7 +81,11 @@ async function measureLoneEvents(): Promise<void> {
 /** What 100 channels write in a day, on a clock that is stepped a minute at a time. `TMPDIR` chooses the disk. */
 export async function benchWear(): Promise<void> {
   await measureLoneEvents();
-  await measure("Steady machines", () => true);
-  await measure("Each starts and stops 6 times a day", (machine, minute) => (minute + 7 * machine) % 240 < 120);
-  await measure("Each starts and stops every hour", (machine, minute) => (minute + machine) % 60 < 30);
+  const target = { most: 250 };
+  verdict(...await measure("Steady machines", () => true), target);
+  verdict(
+    ...await measure("Each starts and stops 6 times a day", (at, minute) => (minute + 7 * at) % 240 < 120),
+    target,
+  );
+  verdict(...await measure("Each starts and stops every hour", (at, minute) => (minute + at) % 60 < 30), target);
 }
