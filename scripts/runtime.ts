@@ -10,8 +10,19 @@ export const BUNDLE = inProject("dist/judder.js");
 /** docs/performance.md gives the reasons for these. */
 export const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
 
-/** What every shipped form of judder runs with, whether built into a binary or written in a launcher. */
-export const RUNTIME_FLAGS = ["--allow-net", "--allow-read", "--allow-write", "--allow-env", "--no-prompt", V8_FLAGS];
+/**
+ * What every shipped form of judder runs with, whether built into a binary or written in a launcher. Deno tells its
+ * CAs only with the whole of `sys`.
+ */
+export const RUNTIME_FLAGS = [
+  "--allow-net",
+  "--allow-read",
+  "--allow-write",
+  "--allow-env",
+  "--allow-sys",
+  "--no-prompt",
+  V8_FLAGS,
+];
 
 /** The arguments with which Deno runs a bundle, deaf to any deno.json or package.json around it. */
 export function runArguments(bundle: string): string[] {

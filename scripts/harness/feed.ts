@@ -10,6 +10,11 @@ export class Feed<Item> {
     this.#listeners.forEach((listener) => listener());
   }
 
+  /** Calls a function with each item that arrives from now on. */
+  onEach(take: (item: Item) => void): void {
+    this.#listeners.add(() => take(this.items.at(-1)!));
+  }
+
   /** The first item that passes a test, past or future, from a place in the feed onward. */
   async find(test: (item: Item) => unknown, { from = 0, seconds = 60 } = {}): Promise<Item> {
     const found = Promise.withResolvers<Item>();

@@ -21,6 +21,7 @@ import { reloadChannels } from "../watch/reloading.ts";
 import type { AgentReport } from "../watch/report.ts";
 import type { WebServer } from "../web/server.ts";
 import { withoutRestart } from "./restart_keys.ts";
+import { SessionStore } from "./session_store.ts";
 
 const TICK_MS = 1000;
 
@@ -45,6 +46,7 @@ export class Agent implements AsyncDisposable {
   #ownLog: Log;
   #reloadProblem: string | undefined;
   #link: Link | undefined;
+  #session: SessionStore | undefined;
   #server: WebServer | undefined;
   #timer: ReturnType<typeof setInterval> | undefined;
   #tickedAt = 0;
@@ -148,6 +150,7 @@ export class Agent implements AsyncDisposable {
       throw error;
     }
     const { config, needsRestart } = withoutRestart(this.#config, wanted);
+    this.#link!.objections.forgive();
     this.#apply(config, references);
     await this.#link!.subscribe(this.#open.filters.map(({ filter }) => filter), this.#publisher.subscriptions);
     this.#log("info", "Reloaded the config");
@@ -184,16 +187,18 @@ export class Agent implements AsyncDisposable {
 
   #connect(config: Config): void {
     warnOfSharedFilters(this.#open.filters, this.#log);
+    if (config.mqtt.keepSessionHours) this.#session = new SessionStore(this.#folder, this.#open.router.latest);
     this.#link = new Link(config.mqtt, {
       filters: this.#open.filters.map(({ filter }) => filter),
       extras: this.#publisher.subscriptions,
       willTopic: this.#publisher.topics.status,
       // Well above the limit, so that most oversized messages still arrive and are counted.
       largestPacket: 16 * 2 ** 20 + config.limits.payloadBytes,
+      session: this.#session,
       log: this.#log,
-      onMessage: (topic, payload, retained) => {
-        if (this.#stopping || this.#publisher.intercept(topic, payload, retained)) return;
-        this.#open.accept(topic, payload, retained);
+      onMessage: (topic, payload, retained, redelivered) => {
+        if (this.#publisher.intercept(topic, payload, retained)) return;
+        this.#open.accept(topic, payload, retained, redelivered);
       },
       onReady: (connection) => {
         this.#open.channels.forEach((channel) => channel.restartWait());
@@ -222,6 +227,7 @@ export class Agent implements AsyncDisposable {
       broker: this.#link!.url,
       connected: this.#link!.connection !== undefined,
       linkProblem: this.#link!.problem,
+      brokerObjections: this.#link!.objections.problems,
       diskProblem: this.#folder?.problem,
       deliveryProblem: this.#events.problem,
       historyProblem: this.#recorder?.problem,
@@ -246,6 +252,7 @@ export class Agent implements AsyncDisposable {
 
   async #shutDown(): Promise<void> {
     clearInterval(this.#timer);
+    if (this.#link) this.#link.isTaking = false;
     this.#open.backlog.flush();
     await this.#server?.close();
     await this.#store?.settled();
@@ -253,6 +260,7 @@ export class Agent implements AsyncDisposable {
     await this.#store?.saveAll();
     await Promise.all([this.#publisher.stop(this.#open.channels.values()), this.#notifier.stop()]);
     await this.#link?.stop();
+    await this.#session?.save();
     await this.#events.settled();
     await this.#recorder?.stop();
     this.#folder?.[Symbol.dispose]();

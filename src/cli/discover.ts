@@ -8,7 +8,7 @@ import { loadBrokerSection, parseBrokerConfig } from "../config/parse.ts";
 import { proposeChannels } from "../discovery/propose.ts";
 import { type Finding, recognise } from "../discovery/recognise.ts";
 import { MOST_TOPICS, survey } from "../discovery/survey.ts";
-import type { BrokerSettings } from "../mqtt/connection.ts";
+import type { BrokerSettings } from "../mqtt/client_options.ts";
 import type { Arguments, Command } from "./command.ts";
 
 const PASSWORD_VARIABLE = "JUDDER_MQTT_PASSWORD";

@@ -2,6 +2,7 @@ import { excerpt } from "../common/excerpt.ts";
 import { InputError, messageOf } from "../common/input_error.ts";
 import { VERSION } from "../common/version.ts";
 import { type Command, helpFor, parseArguments } from "./command.ts";
+import { reportCrashes } from "./crashes.ts";
 
 // Each is loaded when it is asked for, so that the agent's memory holds none of the others.
 const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
@@ -39,6 +40,7 @@ async function dispatch([name, ...words]: string[]): Promise<void> {
   await command.run(parseArguments(command, words));
 }
 
+reportCrashes();
 try {
   await dispatch(Deno.args);
   Deno.exit(0);

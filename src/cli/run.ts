@@ -2,6 +2,7 @@ import { Agent } from "../agent/agent.ts";
 import { loadConfig } from "../config/parse.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Command } from "./command.ts";
+import { beforeCrash } from "./crashes.ts";
 import { stopSignal } from "./signals.ts";
 
 export const command: Command = {
@@ -23,6 +24,7 @@ export const command: Command = {
     const stopped = stopSignal();
     await using agent = await Agent.start(config);
     started.resolve(agent);
+    beforeCrash(() => agent.stop());
     await stopped;
   },
 };

@@ -7,12 +7,8 @@ import type { Entry, Outbox } from "../storage/outbox.ts";
 import type { Destination } from "./destination.ts";
 import type { OwnTopics } from "./own_topics.ts";
 
-/** Under the least receive maximum that common brokers set. */
 const MOST_IN_FLIGHT = 8;
 const HOLD_REFUSED_MS = 5000;
-/** Some brokers refuse a message by hanging up. Sending it on every connection would keep the agent deaf. */
-const HANG_UPS_THAT_MEAN_NO = 4;
-const HOLD_AFTER_HANG_UPS_MS = 60_000;
 /** A broker that takes this long to acknowledge has dropped the message, and only a new connection sends it again. */
 const LONGEST_WAIT_MS = 120_000;
 
@@ -25,9 +21,6 @@ export class BrokerDestination implements Destination {
   /** By topic: the one event that is on its way, and the refusal that holds the rest. */
   #inFlight = new Map<string, { entry: Entry; sentAt: number }>();
   readonly #held = new Map<string, { until: number; reason: string }>();
-  /** Connections in a row that ended with an event on its way, and none acknowledged. */
-  #hangUps = 0;
-  #pausedUntil = 0;
   #onIdle = (): void => {};
 
   constructor(outbox: Outbox, topics: OwnTopics, log: Log) {
@@ -42,12 +35,6 @@ export class BrokerDestination implements Destination {
 
   /** Starts over on a new connection. */
   connect(connection: Connection): void {
-    const [unanswered] = this.#inFlight.keys();
-    if (unanswered !== undefined && ++this.#hangUps >= HANG_UPS_THAT_MEAN_NO) {
-      // If it hangs up over the next topic's too, all wait. The holds outlast that, so that each topic has its turn.
-      if (this.#hangUps > HANG_UPS_THAT_MEAN_NO) this.#pausedUntil = performance.now() + HOLD_AFTER_HANG_UPS_MS;
-      this.#hold(unanswered, HOLD_AFTER_HANG_UPS_MS * Math.min(this.#held.size + 1, 10), "it hangs up each time");
-    }
     this.#connection = connection;
     this.#inFlight = new Map();
     connection.ended.then(() => this.#onIdle());
@@ -57,14 +44,12 @@ export class BrokerDestination implements Destination {
   send(): void {
     const connection = this.#connection;
     const now = performance.now();
-    if (!connection?.isOpen || now < this.#pausedUntil) return;
+    if (!connection?.isOpen) return;
     if (this.#inFlight.values().some(({ sentAt }) => now - sentAt > LONGEST_WAIT_MS)) return connection.abort();
-    // One at a time shows which event it is that the broker hangs up over.
-    const window = this.#hangUps > 0 ? 1 : MOST_IN_FLIGHT;
     for (const entry of this.#outbox.entries) {
       const topic = this.#topicOf(entry);
       if (now < (this.#held.get(topic)?.until ?? 0) || entry === this.#inFlight.get(topic)?.entry) continue;
-      if (!entry.released || this.#inFlight.has(topic) || this.#inFlight.size >= window) break;
+      if (!entry.released || this.#inFlight.has(topic) || this.#inFlight.size >= MOST_IN_FLIGHT) break;
       this.#deliver(entry, connection);
     }
     if (this.#outbox.entries.size === 0) this.#held.clear();
@@ -80,13 +65,12 @@ export class BrokerDestination implements Destination {
     const topic = this.#topicOf(entry);
     const inFlight = this.#inFlight.set(topic, { entry, sentAt: performance.now() });
     try {
-      await connection.publish(topic, entry.payload, 1, false);
+      await connection.publish(entry.kind === undefined ? "alarm" : "incident", topic, entry.payload, 1, false);
       this.#outbox.remove(entry);
       this.#held.delete(topic);
-      this.#hangUps = 0;
     } catch (error) {
       if (!connection.isOpen) return;
-      this.#hold(topic, HOLD_REFUSED_MS, messageOf(error));
+      this.#hold(topic, messageOf(error));
     }
     inFlight.delete(topic);
     this.send();
@@ -96,10 +80,10 @@ export class BrokerDestination implements Destination {
     return kind === undefined ? this.#topics.alarms(channel) : this.#topics.incidents(channel);
   }
 
-  #hold(topic: string, milliseconds: number, cause: string): void {
+  #hold(topic: string, cause: string): void {
     const what = topic.startsWith(this.#topics.alarms("")) ? "an alarm" : "an incident";
     const reason = `The broker refuses ${what} on ${excerpt(topic, 250)}: ${cause}`;
-    this.#held.set(topic, { until: performance.now() + milliseconds, reason });
+    this.#held.set(topic, { until: performance.now() + HOLD_REFUSED_MS, reason });
     // The topic stays out of the sentence, so that a thousand refused channels make one line.
     this.#log("error", `The broker refuses ${what}, which stays in the outbox: ${cause}`, { topic });
   }

@@ -19,8 +19,8 @@ type Entity = [component: string, ending: string, settings: object];
 
 /** Home Assistant's MQTT discovery: a device for each channel. */
 export class HomeAssistant {
-  /** Where Home Assistant says "online" when it starts. */
-  readonly statusTopic: string;
+  /** Where Home Assistant says "online" when it starts. That does not follow its discovery prefix unless it is told to. */
+  readonly statusTopics: string[];
   readonly #prefix: string;
   readonly #topics: OwnTopics;
   readonly #hasButtons: boolean;
@@ -29,7 +29,7 @@ export class HomeAssistant {
     this.#prefix = discoveryPrefix;
     this.#topics = topics;
     this.#hasButtons = hasButtons;
-    this.statusTopic = `${discoveryPrefix}/status`;
+    this.statusTopics = [...new Set([`${discoveryPrefix}/status`, "homeassistant/status"])];
   }
 
   /** Whether a topic is one of judder's own announcements. */

@@ -24,6 +24,10 @@ export class OwnTopics {
     return `${this.#prefix}channels/${channel}`;
   }
 
+  purposeOfRetained(topic: string): "state" | "entity" {
+    return topic.startsWith(this.state("")) ? "state" : "entity";
+  }
+
   /** Whether a topic lies under the prefix, and so is judder's output, whichever agent's. */
   includes(topic: string): boolean {
     return topic.startsWith(this.#prefix);

@@ -1,11 +1,9 @@
-import { messageOf } from "../common/input_error.ts";
 import type { Log } from "../common/log.ts";
-import { withoutRepeats } from "../common/quiet_log.ts";
 import { finishesWithin } from "../common/waiting.ts";
 import type { Command } from "../condition/types.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Connection } from "../mqtt/connection.ts";
-import type { Extra } from "../mqtt/subscriptions.ts";
+import type { Purpose, Request } from "../mqtt/purposes.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
 import { BrokerCommands } from "./broker_commands.ts";
 import { BrokerDestination } from "./broker_destination.ts";
@@ -34,7 +32,6 @@ export class Publisher {
   readonly #stale: StaleTopics;
   readonly #states: RetainedStates;
   readonly #commands: BrokerCommands;
-  readonly #quietLog: Log;
   #takesCommands = false;
   #connection: Connection | undefined;
   #status: "online" | "offline" = "online";
@@ -46,32 +43,33 @@ export class Publisher {
     events.destinations.push(this.#destination);
     this.#stale = new StaleTopics(folder);
     this.#states = new RetainedStates(this.topics, this.#stale);
-    const answer = (payload: string): void => void this.#publish(this.topics.answers, payload, false);
+    const answer = (payload: string): void => void this.#publish("answer", this.topics.answers, payload, false);
     this.#commands = new BrokerCommands({ agentId, carryOut: command, answer, log });
-    this.#quietLog = withoutRepeats(log);
     this.configure(config);
   }
 
   /** The topics that it would like to hear. */
-  get subscriptions(): Extra[] {
-    const { status, commands } = this.topics;
-    const topics = [status, this.#states.homeAssistant?.statusTopic ?? [], this.#takesCommands ? commands : []].flat();
-    return topics.map((topic) => ({ topic, showsRetain: topic === commands }));
+  get subscriptions(): Request[] {
+    const all = (purpose: Purpose, topics: string[] = []): Request[] => topics.map((topic) => ({ purpose, topic }));
+    return [
+      ...all("echo", [this.topics.status]),
+      ...all("birth", this.#states.homeAssistant?.statusTopics),
+      ...all("commands", this.#takesCommands ? [this.topics.commands] : []),
+    ];
   }
 
   configure({ homeAssistant, mqtt: { commands } }: Config): void {
     this.#takesCommands = commands;
     this.#states.homeAssistant = homeAssistant &&
       new HomeAssistant(homeAssistant.discoveryPrefix, this.topics, commands);
-    this.#states.startOver();
+    this.#greet();
   }
 
   /** Starts over on a new connection. */
   connect(connection: Connection): void {
     this.#connection = connection;
-    this.#publishStatus();
+    this.#greet();
     this.#destination.connect(connection);
-    this.#states.startOver();
   }
 
   /** Deals with a message that is judder's or Home Assistant's own, and says whether this was one. */
@@ -80,8 +78,8 @@ export class Publisher {
       // After a power cut, the will of the old connection may come later than the new one's greeting.
       if (topic === this.topics.status && !retained && says(payload, "offline")) this.#publishStatus();
       if (topic === this.topics.commands && this.#takesCommands) this.#commands.take(payload, retained);
-    } else if (topic === this.#states.homeAssistant?.statusTopic) {
-      if (says(payload, "online")) this.#states.startOver();
+    } else if (this.#states.homeAssistant?.statusTopics.includes(topic)) {
+      if (says(payload, "online") && !retained) this.#greet();
     } else return this.#states.homeAssistant?.includes(topic) ?? false;
     return true;
   }
@@ -103,19 +101,24 @@ export class Publisher {
     this.#status = "offline";
     await finishesWithin(PARTING_MS, this.#events.drained());
     if (this.#connection?.isOpen) this.#states.send(this.#connection, channels, true);
+    await finishesWithin(PARTING_MS, this.#states.latest);
     await finishesWithin(PARTING_MS, this.#publishStatus());
     await this.#stale.save(true);
   }
 
-  #publishStatus(): Promise<void> {
-    return this.#publish(this.topics.status, this.#status, true);
+  /** Says again all that a broker, or a reader, may have forgotten. */
+  #greet(): void {
+    this.#publishStatus();
+    this.#states.startOver();
   }
 
-  async #publish(topic: string, payload: string, retain: boolean): Promise<void> {
-    const connection = this.#connection;
-    await connection?.publish(topic, payload, 1, retain).catch((error) => {
-      if (connection.isOpen) this.#quietLog("warn", `Cannot publish on ${topic}: ${messageOf(error)}`);
-    });
+  #publishStatus(): Promise<void> {
+    return this.#publish("status", this.topics.status, this.#status, true);
+  }
+
+  /** The link reports a refusal. */
+  async #publish(purpose: Purpose, topic: string, payload: string, retain: boolean): Promise<void> {
+    await this.#connection?.publish(purpose, topic, payload, 1, retain).catch(() => {});
   }
 }
 

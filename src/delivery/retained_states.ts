@@ -30,6 +30,8 @@ export interface PublishedChannel extends Announced {
 /** Keeps each channel's retained state, and its Home Assistant entities, current at the broker. */
 export class RetainedStates {
   homeAssistant: HomeAssistant | undefined;
+  /** Resolves when the latest message has gone, and so all before it. */
+  latest: Promise<void> = Promise.resolve();
   readonly #topics: OwnTopics;
   readonly #stale: StaleTopics;
   #sent = new WeakMap<PublishedChannel, { news: string; counts: number; at: number; pauses: Allowance }>();
@@ -62,11 +64,11 @@ export class RetainedStates {
         if (!final && now - sent.at < COUNTS_EVERY_MS && !(channel.quietSeconds > 0 && sent.pauses.take())) continue;
       }
       if (!sent) this.#announce(connection, channel);
-      retain(connection, this.#topics.state(channel.name), JSON.stringify(channel.publicState()));
+      this.#retain(connection, this.#topics.state(channel.name), JSON.stringify(channel.publicState()));
       const pauses = sent?.pauses ?? new Allowance(PAUSES_AT_ONCE, PAUSES_EVERY_MS);
       this.#sent.set(channel, { news, counts, at: now, pauses });
     }
-    this.#stale.clear(connection);
+    this.#stale.clear(connection, this.#topics);
   }
 
   #announce(connection: Connection, channel: PublishedChannel): void {
@@ -75,11 +77,11 @@ export class RetainedStates {
     this.#stale.add(channel.retained?.filter((topic) => !topics.includes(topic)) ?? []);
     this.#stale.remove(topics);
     channel.retained = topics;
-    for (const [topic, payload] of announcements) retain(connection, topic, payload);
+    for (const [topic, payload] of announcements) this.#retain(connection, topic, payload);
   }
-}
 
-/** A message that is lost here is sent again on the next connection. */
-function retain(connection: Connection, topic: string, payload: string): void {
-  connection.publish(topic, payload, 0, true).catch(() => {});
+  /** A message that is lost here is sent again on the next connection. */
+  #retain(connection: Connection, topic: string, payload: string): void {
+    this.latest = connection.publish(this.#topics.purposeOfRetained(topic), topic, payload, 0, true).catch(() => {});
+  }
 }

@@ -1,5 +1,6 @@
 import type { Connection } from "../mqtt/connection.ts";
 import type { StateFolder } from "../storage/state_folder.ts";
+import type { OwnTopics } from "./own_topics.ts";
 
 const FILE = "stale";
 const MOST_TOPICS = 20_000;
@@ -32,12 +33,13 @@ export class StaleTopics {
     for (const topic of topics) this.#topics.delete(topic);
   }
 
-  clear(connection: Connection): void {
+  clear(connection: Connection, own: OwnTopics): void {
     for (const topic of this.#topics) {
       if (connection.congested) return;
-      if (this.#onTheirWay.has(topic)) continue;
+      const purpose = own.purposeOfRetained(topic);
+      if (this.#onTheirWay.has(topic) || connection.bars({ purpose, topic })) continue;
       this.#onTheirWay.add(topic);
-      Promise.race([connection.publish(topic, "", 1, true).catch(() => {}), connection.ended]).then(() => {
+      connection.publish(purpose, topic, "", 1, true).catch(() => {}).then(() => {
         // One that the broker refuses was never there.
         if (connection.isOpen) this.#topics.delete(topic);
         this.#onTheirWay.delete(topic);

@@ -57,7 +57,13 @@ export async function runDemo(stopped: Promise<unknown>, say: (line: string) => 
       say(`The simulated bearing in ${faulty.name} starts to knock.`);
     }
     for (const machine of machines) {
-      link.connection.publish(`sensors/${machine.name}/accel`, JSON.stringify(machine.samplesUntil(seconds)), 0, false)
+      link.connection.publish(
+        "sample",
+        `sensors/${machine.name}/accel`,
+        JSON.stringify(machine.samplesUntil(seconds)),
+        0,
+        false,
+      )
         .catch(() => {});
     }
   }, SEND_EVERY_MS);

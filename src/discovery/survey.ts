@@ -1,6 +1,6 @@
 import type { Log } from "../common/log.ts";
 import { finishesWithin } from "../common/waiting.ts";
-import type { BrokerSettings } from "../mqtt/connection.ts";
+import type { BrokerSettings } from "../mqtt/client_options.ts";
 import { Link } from "../mqtt/link.ts";
 
 export const MOST_TOPICS = 5000;
@@ -26,8 +26,8 @@ export async function survey(
   let bytesKept = 0;
   const ready = Promise.withResolvers<void>();
   const down = Promise.withResolvers<never>();
-  // A configured id is the running agent's, and using it would throw that off the broker.
-  const link = new Link({ ...settings, clientId: undefined }, {
+  // A configured id is the running agent's, and using it would throw that off the broker and take its session.
+  const link = new Link({ ...settings, clientId: undefined, keepSessionHours: undefined }, {
     filters: [filter],
     log,
     onReady: () => ready.resolve(),

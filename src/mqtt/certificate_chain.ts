@@ -1,45 +1,50 @@
 import { X509Certificate } from "node:crypto";
-import tls from "node:tls";
+import type { DetailedPeerCertificate } from "node:tls";
+import { hasVersion, isSignedBy } from "./signatures.ts";
 
-const LONGEST_CHAIN = 8;
+const MOST_SHOWN = 16;
 
 /**
- * A `checkServerIdentity` that also checks the chain's signatures. Once a chain holds an X.509 v1 certificate, Deno 2.9
- * compares only the issuers' names, and does not make a v1 server prove that it holds its key (denoland/deno 36248).
+ * Throws unless a trusted CA has signed the peer's certificate, itself or through others that the peer shows in any
+ * order. Once a chain holds an X.509 v1 certificate, Deno 2.9 compares only the issuers' names, and does not make a v1
+ * server prove that it holds its key (denoland/deno 36248).
  */
-export function identityCheck(
-  caPem: string | undefined,
-): (host: string, peer: tls.PeerCertificate) => Error | undefined {
-  return (host, peer) => {
-    const pems = caPem?.match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g) ?? tls.getCACertificates();
-    try {
-      checkChain(peer as tls.DetailedPeerCertificate, pems.map((pem) => new X509Certificate(pem)));
-      return tls.checkServerIdentity(host, peer);
-    } catch (error) {
-      return error as Error;
-    }
-  };
-}
-
-function checkChain(leaf: tls.DetailedPeerCertificate, trusted: X509Certificate[]): void {
-  let link = leaf;
-  for (let depth = 0; depth < LONGEST_CHAIN; depth++, link = link.issuerCertificate) {
-    const certificate = new X509Certificate(link.raw);
-    if (!isVersion3(link.raw)) throw new Error("The broker's certificate is X.509 v1, which cannot be verified safely");
-    if (!(Date.parse(certificate.validFrom) <= Date.now() && Date.now() <= Date.parse(certificate.validTo))) {
-      throw new Error("The broker's certificate has expired, or is not yet valid");
-    }
-    const signs = (issuer: X509Certificate): boolean =>
-      issuer.subject === certificate.issuer && certificate.verify(issuer.publicKey);
-    if (trusted.some((anchor) => anchor.raw.equals(link.raw) || signs(anchor))) return;
-    const issuer = link.issuerCertificate && new X509Certificate(link.issuerCertificate.raw);
-    if (!issuer?.ca || !signs(issuer)) break;
+export async function checkChain(peer: DetailedPeerCertificate, trustedPems: readonly string[]): Promise<void> {
+  const trusted = trustedPems.flatMap(parsed);
+  const [leaf, ...others] = shownBy(peer);
+  const reached = new Set([leaf]);
+  let fault: string | undefined;
+  for (const certificate of reached) {
+    const ownFault = faultOf(certificate);
+    fault ??= ownFault;
+    if (ownFault) continue;
+    const signs = async (issuer: X509Certificate): Promise<boolean> =>
+      issuer.subject === certificate.issuer && await isSignedBy(certificate, issuer);
+    for (const anchor of trusted) if (anchor.raw.equals(certificate.raw) || await signs(anchor)) return;
+    for (const issuer of others) if (issuer.ca && await signs(issuer)) reached.add(issuer);
   }
-  throw new Error("No trusted CA has signed the broker's certificate");
+  throw new Error(fault ?? "No trusted CA has signed the broker's certificate");
 }
 
-/** Two nested DER sequences, and then the tag of the version, which v1 leaves out. */
-function isVersion3(der: Uint8Array): boolean {
-  const contentOf = (at: number): number => at + 2 + (der[at + 1] > 0x80 ? der[at + 1] - 0x80 : 0);
-  return der[contentOf(contentOf(0))] === 0xa0;
+function shownBy(peer: DetailedPeerCertificate): X509Certificate[] {
+  const links = new Set([peer]);
+  for (const { issuerCertificate } of links) {
+    if (issuerCertificate && links.size < MOST_SHOWN) links.add(issuerCertificate);
+  }
+  return [new X509Certificate(peer.raw), ...[...links].slice(1).flatMap(({ raw }) => parsed(raw))];
+}
+
+/** One that cannot be read vouches for nothing, and spoils no other. */
+function parsed(certificate: string | Uint8Array): X509Certificate[] {
+  try {
+    return [new X509Certificate(certificate)];
+  } catch {
+    return [];
+  }
+}
+
+function faultOf(certificate: X509Certificate): string | undefined {
+  if (!hasVersion(certificate)) return "The broker's certificate is X.509 v1, which cannot be verified safely";
+  const isInDate = Date.parse(certificate.validFrom) <= Date.now() && Date.now() <= Date.parse(certificate.validTo);
+  return isInDate ? undefined : "The broker's certificate has expired, or is not yet valid";
 }

@@ -1,56 +1,81 @@
-import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import mqtt from "mqtt";
-import { parseBrokerUrl } from "../config/broker_url.ts";
-import type { Config } from "../config/schema/config.ts";
-import { identityCheck } from "./certificate_chain.ts";
+import packetConstants from "mqtt-packet/constants.js";
+import { type Announced, BrokerLimits } from "./broker_limits.ts";
+import { type BrokerSettings, clientOptions, type Greeting, sessionSeconds } from "./client_options.ts";
+import { BrokerError } from "./failures.ts";
+import type { Objections } from "./objections.ts";
+import { Pings } from "./pings.ts";
+import type { Purpose, Request } from "./purposes.ts";
+import { RequestQueue, type Sendable } from "./request_queue.ts";
 
-const CONNECT_TIMEOUT_MS = 10_000;
-/** Past this much unsent data, messages that can wait are held back. */
-const CONGESTED_BYTES = 256 * 1024;
+/** Past this much unsent data, or this many unsent requests, messages that can wait are held back. */
+const [CONGESTED_BYTES, CONGESTED_REQUESTS] = [256 * 1024, 2000];
+const FIRST_REFUSAL_CODE = 0x80;
 
-export type BrokerSettings = Config["mqtt"];
-
-export type MessageHandler = (topic: string, payload: Uint8Array, retained: boolean) => void;
-
-export interface ConnectionOptions {
-  clientId: string;
-  version: 4 | 5;
-  will: mqtt.IClientOptions["will"];
-  /** An MQTT 5 broker drops larger packets instead of sending them. */
-  largestPacket: number;
-  onMessage: MessageHandler;
+// Mosquitto answers a message over its message_size_limit with a code that the standard has only for other packets, and
+// the parser would end the connection over that.
+for (const [code, text] of Object.entries(mqtt.ReasonCodes)) {
+  if (Number(code) >= FIRST_REFUSAL_CODE) packetConstants.MQTT5_PUBACK_PUBREC_CODES[code] ??= text;
 }
 
-/**
- * One connection, from its start to its end. The library's own reconnecting, resubscribing and queueing are all off, and
- * no client is used twice, so none of their state can outlive a fault.
- */
+/** `redelivered` is undefined at QoS 0, and otherwise says whether the broker may have sent the message before. */
+export type MessageHandler = (topic: string, payload: Uint8Array, retained: boolean, redelivered?: boolean) => void;
+
+export interface ConnectionOptions extends Greeting {
+  /** A verified socket, for TLS. */
+  socket: Socket | undefined;
+  /** Limits that the broker has shown, and does not announce. */
+  assumed: Announced;
+  objections: Objections;
+  onMessage: MessageHandler;
+  /** While this is false, messages are left for the session's next connection. */
+  isTaking(): boolean;
+}
+
+/** One connection, from its start to its end. No client is used twice. */
 export class Connection {
   /** Packets received, as proof that the link works. */
   heard = 0;
   /** Whether the broker accepted the connection, and why it ended. Neither promise rejects. */
   readonly opened: Promise<boolean>;
   readonly ended: Promise<unknown>;
+  /** Once it has ended, and not by our doing: the requests that the broker had not answered. */
+  unanswered: Request[] = [];
+  limits: BrokerLimits;
   readonly #client: mqtt.MqttClient;
-  #limits: NonNullable<mqtt.IConnackPacket["properties"]> = {};
+  readonly #objections: Objections;
+  readonly #pings: Pings;
+  readonly #keepsSession: boolean;
+  #queue: RequestQueue | undefined;
+  #isLeaving = false;
 
   constructor(settings: BrokerSettings, options: ConnectionOptions) {
-    const client = this.#client = mqtt.connect(clientOptions(settings, options));
+    const client = this.#client = clientOn(options.socket, clientOptions(settings, options));
+    this.#objections = options.objections;
+    this.#keepsSession = sessionSeconds(settings) > 0;
+    this.#pings = new Pings(client, () => this.heard);
+    this.limits = new BrokerLimits(settings, {});
     let cause: unknown;
     const noteCause = (error: unknown): void => void (cause ??= error);
     client.on("error", noteCause);
     // The library passes on only those stream errors that have a code.
     client.stream.on("error", noteCause);
-    client.on("disconnect", ({ reasonCode = 0 }) => {
-      noteCause(
-        new Error(`The broker ended the connection: ${mqtt.ReasonCodes[reasonCode as 0] || "no reason given"}`),
-      );
+    client.on("packetreceive", (packet) => {
+      this.heard++;
+      if (packet.cmd === "disconnect") noteCause(new BrokerError("The broker ended the connection", packet));
+      else if (packet.cmd === "connack" && packet.reasonCode) noteCause(new BrokerError("Connection refused", packet));
     });
-    client.on("packetreceive", () => this.heard++);
-    client.on("message", (topic, payload, packet) => options.onMessage(topic, payload, packet.retain));
+    client.on("message", (topic, payload, { retain, qos, dup }) => {
+      if (options.isTaking()) options.onMessage(topic, payload, retain, qos > 0 ? dup : undefined);
+    });
+    if (this.#keepsSession) {
+      client.handleMessage = (_, acknowledge) => acknowledge(options.isTaking() ? undefined : new Error("not taken"));
+    }
     this.ended = new Promise((resolve) => {
       client.once("close", () => {
+        const unanswered = this.#queue?.end() ?? [];
+        if (!this.#isLeaving) this.unanswered = unanswered;
         client.end(true);
         // The library reports some causes just after the close.
         setTimeout(() =>
@@ -59,110 +84,80 @@ export class Connection {
       });
     });
     this.opened = new Promise((resolve) => {
-      client.once("connect", ({ properties = {} }) => {
-        this.#limits = properties;
-        (client.stream as Partial<Socket>).setNoDelay?.(true);
+      client.once("connect", ({ properties }) => {
+        this.limits = new BrokerLimits(settings, { ...properties, ...options.assumed });
+        this.#queue = new RequestQueue(this.limits, options.objections, () => this.isOpen);
+        (options.socket ?? client.stream as Partial<Socket>).setNoDelay?.(true);
         resolve(true);
       });
       this.ended.then(() => resolve(false));
     });
-    this.#tolerateLatePingAnswers();
   }
 
   get isOpen(): boolean {
-    return this.#client.connected && !this.#client.stream.destroyed;
+    return this.#client.connected && !this.#client.stream.destroyed && !this.#isLeaving;
   }
 
   get congested(): boolean {
-    return this.#client.stream.writableLength > CONGESTED_BYTES;
+    return this.#client.stream.writableLength > CONGESTED_BYTES || (this.#queue?.length ?? 0) > CONGESTED_REQUESTS;
   }
 
-  /**
-   * Resolves when the broker grants the filter. Samples are not worth a handshake each, so they come at QoS 0.
-   * With `showsRetain`, MQTT 5 marks a message as retained even when it is new. */
-  async subscribe(filter: string, showsRetain = false): Promise<void> {
-    await this.#client.subscribeAsync(filter, { qos: 0, rap: showsRetain });
+  /** Whether the broker is known to hang up over a request. */
+  bars(request: Request): boolean {
+    return this.#objections.barOn(request) !== undefined;
   }
 
-  async unsubscribe(filter: string): Promise<void> {
-    await this.#client.unsubscribeAsync(filter);
+  /** Resolves when the broker grants the filter. Without a session, samples are not worth a handshake each. */
+  subscribe(purpose: Purpose, filter: string): Promise<void> {
+    const qos = purpose === "filter" && this.#keepsSession && this.limits.hasQos1 ? 1 : 0;
+    // This has MQTT 5 mark a command as retained even when it is new.
+    const send = (): Promise<unknown> => this.#client.subscribeAsync(filter, { qos, rap: purpose === "commands" });
+    return this.#ask({ purpose, topic: filter, isCasual: false, send }, this.limits.againstFilter(filter));
   }
 
-  /** Resolves when the broker acknowledges the message, or once it is sent if the QoS is 0. */
-  async publish(topic: string, payload: string, qos: 0 | 1, retain: boolean): Promise<void> {
-    const { maximumQoS, retainAvailable = true, maximumPacketSize = Infinity } = this.#limits;
-    // The broker would end the connection over it, again and again.
-    if (Buffer.byteLength(topic + payload) + 16 > maximumPacketSize) {
-      throw new Error(`it is larger than the broker's limit of ${maximumPacketSize} bytes`);
-    }
-    if (!this.isOpen) throw new Error("the connection has ended");
-    await this.#client.publishAsync(topic, payload, {
-      qos: maximumQoS === 0 ? 0 : qos,
-      retain: retain && retainAvailable,
-    });
+  unsubscribe(filter: string): Promise<void> {
+    const send = (): Promise<unknown> => this.#client.unsubscribeAsync(filter);
+    return this.#ask({ purpose: "leaving", topic: filter, isCasual: false, send });
+  }
+
+  /** Resolves when the broker has taken the message. At QoS 0 that is known only of a topic's first. */
+  publish(purpose: Purpose, topic: string, payload: string, qos: 0 | 1, retain: boolean): Promise<void> {
+    const { hasQos1, hasRetain } = this.limits;
+    const send = async (wantsAnswer: boolean): Promise<void> => {
+      const qos = wantsAnswer && hasQos1 ? 1 : 0;
+      await this.#client.publishAsync(topic, payload, { qos, retain: retain && hasRetain });
+      if (wantsAnswer && !hasQos1) await this.#pings.roundTrip();
+    };
+    return this.#ask({ purpose, topic, isCasual: qos === 0, send }, this.limits.againstMessage(topic, payload));
   }
 
   ping(): void {
-    if (this.#client.connected) this.#client.sendPing();
+    this.#pings.send();
   }
 
   /** Says goodbye, so that the broker drops the will. */
   close(): void {
-    if (this.#client.connected) this.#client.end(false);
-    else this.abort();
+    if (!this.isOpen) return this.abort();
+    this.#isLeaving = true;
+    this.#client.end(false);
   }
 
   abort(): void {
+    this.#isLeaving = true;
     this.#client.end(true);
     this.#client.stream.destroy();
   }
 
-  /** In a flood, the answer to a ping waits behind the samples. While those arrive, the link is alive. */
-  #tolerateLatePingAnswers(): void {
-    const client = this.#client;
-    const giveUp = client.onKeepaliveTimeout.bind(client);
-    let heardAtPing = 0;
-    client.on("packetsend", ({ cmd }) => {
-      if (cmd === "pingreq") heardAtPing = this.heard;
-    });
-    client.onKeepaliveTimeout = () => {
-      if (this.heard === heardAtPing) return giveUp();
-      this.ping();
-      client.reschedulePing(true);
-    };
+  #ask(request: Sendable, limit?: string): Promise<void> {
+    if (!this.isOpen) return Promise.reject(new Error("the connection has ended"));
+    if (!limit) return this.#queue!.add(request);
+    this.#objections.refused(request, limit);
+    return Promise.reject(new Error(limit));
   }
 }
 
-function clientOptions(settings: BrokerSettings, options: ConnectionOptions): mqtt.IClientOptions {
-  const { scheme, host, port, path } = parseBrokerUrl(settings.url)!;
-  const { caFile, certFile, keyFile, serverName } = settings.tls ?? {};
-  // Read for each connection, so that renewed certificates need no restart.
-  const [ca, cert, key] = [caFile, certFile, keyFile].map((file) => file && Deno.readTextFileSync(file));
-  const tls = { ca, cert, key, checkServerIdentity: identityCheck(ca), ...serverName && { servername: serverName } };
-  const isWebSocket = scheme.startsWith("ws");
-  return {
-    protocol: scheme,
-    hostname: isWebSocket && host.includes(":") ? `[${host}]` : host,
-    port,
-    path,
-    ...tls,
-    // The types of ws mistake checkServerIdentity for a predicate. It hands the function to node:tls as it is.
-    wsOptions: tls as object,
-    username: settings.username,
-    password: settings.password,
-    clientId: options.clientId,
-    protocolVersion: options.version,
-    properties: options.version === 5 ? { maximumPacketSize: options.largestPacket } : undefined,
-    will: options.will,
-    keepalive: settings.keepaliveSeconds,
-    connectTimeout: CONNECT_TIMEOUT_MS,
-    reconnectPeriod: 0,
-    resubscribe: false,
-    queueQoSZero: false,
-    // Acknowledgements that arrive late prove nothing about when we last sent.
-    reschedulePings: false,
-    // This cache is 65,536 small buffers, and the default logger is called several times for each message.
-    writeCache: false,
-    log: () => {},
-  };
+function clientOn(socket: Socket | undefined, options: mqtt.IClientOptions): mqtt.MqttClient {
+  if (!socket) return mqtt.connect(options);
+  if (options.protocol === "mqtts") return new mqtt.MqttClient(() => socket, options);
+  return mqtt.connect({ ...options, wsOptions: { createConnection: () => socket } });
 }

@@ -5,15 +5,16 @@ import type { Log } from "../common/log.ts";
 import { matchTopic } from "../common/topics.ts";
 import type { Connection } from "./connection.ts";
 import { type Cover, disjointCovers, overlap } from "./filters.ts";
+import type { Request } from "./purposes.ts";
 
 const FIRST_RETRY_MS = 2000;
 const LONGEST_RETRY_MS = 60_000;
 
-/** A plain topic that is welcome but not needed. */
-export interface Extra {
-  topic: string;
-  /** Has MQTT 5 mark a message as retained even when it is new. */
-  showsRetain?: boolean;
+/** The filters that a session at the broker may hold, from this connection or an earlier one. */
+export interface SessionFilters {
+  readonly filters: ReadonlySet<string>;
+  add(filter: string): void;
+  delete(filter: string): void;
 }
 
 /** The subscriptions of one connection. Each filter has a SUBSCRIBE of its own, so that a refusal costs only itself. */
@@ -22,6 +23,7 @@ export class Subscriptions {
   readonly refused = new Set<string>();
   readonly #connection: Connection;
   readonly #log: Log;
+  readonly #session: SessionFilters | undefined;
   readonly #granted = new Set<string>();
   /** Those that the latest wish has led to. */
   #wanted = new Set<string>();
@@ -30,9 +32,10 @@ export class Subscriptions {
   /** While some filters give way to others: the former, and the latest message that one of them took. */
   #handover: { former: string[]; latest?: { topic: string; payload: Uint8Array } } | undefined;
 
-  constructor(connection: Connection, log: Log) {
+  constructor(connection: Connection, log: Log, session: SessionFilters | undefined) {
     this.#connection = connection;
     this.#log = log;
+    this.#session = session;
     connection.ended.then(() => this.#timers.forEach(clearTimeout));
   }
 
@@ -40,7 +43,7 @@ export class Subscriptions {
    * Subscribes to these, and only then ends any others, so that no message falls between. Resolves once the broker has
    * answered for each.
    */
-  set(filters: readonly string[], extras: readonly Extra[]): Promise<void> {
+  set(filters: readonly string[], extras: readonly Request[]): Promise<void> {
     return this.#work = this.#work.then(() => this.#change(filters, extras));
   }
 
@@ -53,7 +56,7 @@ export class Subscriptions {
     return isCopy;
   }
 
-  async #change(filters: readonly string[], extras: readonly Extra[]): Promise<void> {
+  async #change(filters: readonly string[], extras: readonly Request[]): Promise<void> {
     this.#timers.forEach(clearTimeout);
     this.#timers.clear();
     this.#wanted = new Set();
@@ -64,36 +67,31 @@ export class Subscriptions {
     await Promise.all(covers.map((cover) => this.#subscribe(cover, FIRST_RETRY_MS)));
     const held = [...this.#wanted.intersection(this.#granted)];
     const uncovered = extras.filter(({ topic }) => !held.some((filter) => overlap(filter, topic)));
-    await Promise.all(uncovered.map((extra) => this.#subscribeToExtra(extra)));
+    await Promise.allSettled(uncovered.map((extra) => this.#ask(extra)));
     for (const filter of this.refused.difference(this.#wanted)) this.refused.delete(filter);
-    const unwanted = [...this.#granted.difference(this.#wanted)];
-    unwanted.forEach((filter) => this.#granted.delete(filter));
-    await Promise.allSettled(unwanted.map((filter) => this.#connection.unsubscribe(filter)));
+    const unwanted = this.#granted.union(this.#session?.filters ?? new Set<string>()).difference(this.#wanted);
+    await Promise.allSettled([...unwanted].map((filter) => this.#leave(filter)));
     this.#handover = undefined;
   }
 
-  async #ask(filter: string, showsRetain = false): Promise<void> {
-    this.#wanted.add(filter);
-    if (this.#granted.has(filter)) return;
-    await this.#connection.subscribe(filter, showsRetain);
-    this.#granted.add(filter);
+  async #ask({ purpose, topic }: Request): Promise<void> {
+    this.#wanted.add(topic);
+    if (this.#granted.has(topic)) return;
+    await this.#connection.subscribe(purpose, topic);
+    this.#granted.add(topic);
+    this.#session?.add(topic);
   }
 
-  async #subscribeToExtra({ topic, showsRetain }: Extra): Promise<void> {
-    await this.#ask(topic, showsRetain).catch((error) => {
-      if (this.#connection.isOpen) {
-        this.#log(
-          "warn",
-          `The broker does not let judder read ${excerpt(topic)} (${messageOf(error)}). Watching goes on`,
-        );
-      }
-    });
+  async #leave(filter: string): Promise<void> {
+    this.#granted.delete(filter);
+    await this.#connection.unsubscribe(filter);
+    this.#session?.delete(filter);
   }
 
   async #subscribe(cover: Cover, retryMs: number): Promise<void> {
     const { filter, members } = cover;
     try {
-      await this.#ask(filter);
+      await this.#ask({ purpose: "filter", topic: filter });
       if (this.refused.delete(filter)) this.#log("info", `The broker now grants the filter ${excerpt(filter)}`);
     } catch (error) {
       if (!this.#connection.isOpen) return;

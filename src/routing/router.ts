@@ -3,7 +3,7 @@ import type { Batch, Problem } from "../payload/batch.ts";
 import { isSparkplug, SPARKPLUG_ADVICE } from "../payload/sparkplug.ts";
 import { Join } from "./join.ts";
 import { type Source, withSuffix } from "./names.ts";
-import { Repeats } from "./repeats.ts";
+import { LatestMessages, Repeats } from "./repeats.ts";
 import { Rule } from "./rule.ts";
 
 const LONGEST_CACHED_TOPIC = 256;
@@ -15,6 +15,8 @@ export interface Sensor extends Source {
   name: string;
   /** The name that it would have, had another sensor not taken it. */
   wantedName: string;
+  /** Its latest keys, if it has `dedupe`. */
+  repeats: Repeats | undefined;
 }
 
 /** Takes one sensor's samples. */
@@ -41,7 +43,6 @@ export interface RouterHandlers<Target> {
 interface Entry<Target> {
   sensor: Sensor;
   receiver: Target | undefined;
-  repeats: Repeats | undefined;
   join: Join | undefined;
 }
 
@@ -57,6 +58,7 @@ interface Route<Target> {
 
 /** Takes each message to the channels that it is meant for, once each, opening them as their sensors appear. */
 export class Router<Target extends Receiver> {
+  readonly latest = new LatestMessages();
   #rules: Rule[];
   readonly #handlers: RouterHandlers<Target>;
   readonly #channelLimit: number;
@@ -82,8 +84,8 @@ export class Router<Target extends Receiver> {
     this.#routes.clear();
   }
 
-  /** Takes a message that arrived at a time in milliseconds, or NaN. */
-  accept(topic: string, payload: Uint8Array, arrival: number, retained = false): void {
+  /** Takes a message that arrived at a time in milliseconds, or NaN. Only QoS 1 says if it may be `redelivered`. */
+  accept(topic: string, payload: Uint8Array, arrival: number, retained = false, redelivered?: boolean): void {
     for (const route of this.#routes.get(topic) ?? this.#findRoutes(topic)) {
       if (retained) {
         this.#reject(route, topic, payload, {
@@ -95,6 +97,7 @@ export class Router<Target extends Receiver> {
         this.#reject(route, topic, payload, { reason: "unsupported", count: 1, detail: SPARKPLUG_ADVICE });
       } else {
         const batch = route.rule.decode(payload, arrival);
+        if (redelivered !== undefined) this.#dropIfTaken(route.rule, topic, batch, redelivered);
         this.#deliver(route, batch, arrival);
         for (const problem of batch.problems) this.#reject(route, topic, payload, problem);
       }
@@ -114,6 +117,13 @@ export class Router<Target extends Receiver> {
     this.#names.delete(sensor.name);
   }
 
+  #dropIfTaken({ config, index }: Rule, topic: string, batch: Batch, redelivered: boolean): void {
+    if (config.dedupe === undefined || batch.count === 0 || batch.keys[0] === undefined) return;
+    const message = JSON.stringify([index, topic, config.device && batch.devices[0], batch.keys[0]]);
+    if (!this.latest.note(message) || !redelivered) return;
+    for (; batch.count > 0; batch.count--) batch.note("repeat", () => "the broker has sent it before");
+  }
+
   #deliver(route: Route<Target>, batch: Batch, arrival: number): void {
     const { config } = route.rule;
     if (config.topics && config.device === undefined && batch.count > 1) {
@@ -128,8 +138,9 @@ export class Router<Target extends Receiver> {
         batch.note("channel_limit", () => `there are already the ${this.#channelLimit} channels of limits.channels`);
         continue;
       }
-      const key = entry.repeats && batch.keys[at];
-      if (key !== undefined && entry.repeats!.isRepeat(`${route.filter} ${key}`, batch.count)) {
+      const { repeats } = entry.sensor;
+      const key = repeats && batch.keys[at];
+      if (key !== undefined && repeats!.isRepeat(`${route.filter} ${key}`, batch.count)) {
         batch.note("repeat", () => `its ${config.dedupe} has been seen already`);
         continue;
       }
@@ -159,13 +170,9 @@ export class Router<Target extends Receiver> {
     let name = oldName ?? wantedName;
     while (this.#names.has(name)) name = withSuffix(wantedName, key + name);
     const join = rule.config.topics ? new Join(rule.fields.length) : undefined;
-    const sensor = { ...source, rule, name, wantedName };
-    const entry = {
-      sensor,
-      receiver: open(sensor),
-      repeats: rule.config.dedupe === undefined ? undefined : new Repeats(),
-      join,
-    };
+    const repeats = rule.config.dedupe === undefined ? undefined : new Repeats();
+    const sensor = { ...source, rule, name, wantedName, repeats };
+    const entry = { sensor, receiver: open(sensor), join };
     this.#names.add(name);
     this.#entries.set(key, entry);
     return entry;

@@ -15,6 +15,7 @@ const COSTS = {
   outbox: "Its event cannot be sent",
   notices: "Its notification cannot be sent",
   retained: "Some retained messages of former channels may stay at the broker",
+  session: "The broker may go on sending what former filters took",
 };
 
 export type Shelf = keyof typeof COSTS;

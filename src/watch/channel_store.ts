@@ -152,7 +152,8 @@ export class ChannelStore {
     await this.#events.settled();
     if (this.#events.hasUnstored(channel.name)) return 0;
     const isStored = await this.#folder.write("channels", fileOf(facts), { facts, numbers });
-    return isStored ? numbers.byteLength + facts.condition!.length + FILE_OVERHEAD_BYTES : 0;
+    const textBytes = facts.condition!.length + (facts.history.keys?.join().length ?? 0);
+    return isStored ? numbers.byteLength + textBytes + FILE_OVERHEAD_BYTES : 0;
   }
 
   #isOpen(channel: WatchedChannel): boolean {

@@ -125,12 +125,12 @@ export class OpenChannels {
   }
 
   /** Takes a message that has just arrived. */
-  accept(topic: string, payload: Uint8Array, retained: boolean): void {
+  accept(topic: string, payload: Uint8Array, retained: boolean, redelivered?: boolean): void {
     const now = Date.now();
     this.messages++;
     this.backlog.countMessage(now);
     try {
-      this.router.accept(topic, payload, now, retained);
+      this.router.accept(topic, payload, now, retained, redelivered);
     } catch (error) {
       this.#quietLog("error", `Cannot take a message: ${messageOf(error)}`, { topic: topic.slice(0, 200) });
     }

@@ -17,6 +17,12 @@ export interface PastAlarm
   raisedAt: number;
 }
 
+export interface Tally {
+  samples: number;
+  alarms: number;
+  rejected: Counts<Reason>;
+}
+
 export interface ChannelReport {
   readonly name: string;
   readonly topic: string;
@@ -33,6 +39,8 @@ export interface ChannelReport {
   readonly alarms: number;
   readonly lostEvents: number;
   readonly rejected: Counts<Reason>;
+  /** Counted from 0 in this process. The lifetime counts fall back to the last save after a crash. */
+  readonly sinceOpened: Tally;
   readonly smallChange: SmallChange | undefined;
   /** Newest first. */
   readonly recentAlarms: readonly PastAlarm[];
@@ -69,6 +77,8 @@ export interface AgentReport {
   connected: boolean;
   /** Why it is not connected and subscribed, if it is not. */
   linkProblem: string | undefined;
+  /** The optional things that the broker refuses, a sentence each. */
+  brokerObjections: string[];
   diskProblem: string | undefined;
   deliveryProblem: string | undefined;
   historyProblem: string | undefined;

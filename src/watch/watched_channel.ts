@@ -9,7 +9,7 @@ import type { Command, ConditionState, Incident, IncidentEvent } from "../condit
 import type { ChannelConfig } from "../config/schema/config.ts";
 import type { Reason } from "../payload/types.ts";
 import type { Receiver, Sensor } from "../routing/router.ts";
-import { type ChannelReport, type Counts, type PastAlarm, total } from "./report.ts";
+import { type ChannelReport, type Counts, type PastAlarm, type Tally, total } from "./report.ts";
 import type { ChannelRecord } from "./record/channel_record.ts";
 import type { AlarmEvent, SilenceAlarm } from "./events.ts";
 import { SilenceTimer } from "./silence_timer.ts";
@@ -31,6 +31,8 @@ export interface ChannelHistory {
   samplesEver?: number;
   /** The topics that were last retained for it. The first release stored none. */
   retained?: readonly string[];
+  /** The latest values of its `dedupe`. The first release stored none. */
+  keys?: readonly string[];
 }
 
 export interface ChannelHandlers {
@@ -61,6 +63,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
   events = 0;
   readonly #handlers: ChannelHandlers;
   #earlierSamples = 0;
+  #restored: Tally = { samples: 0, alarms: 0, rejected: {} };
   #wasLearning: boolean;
   #warnings: string[] = [];
   #silent = false;
@@ -147,6 +150,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
       recentAlarms,
       samplesEver,
       retained,
+      keys: this.sensor.repeats?.keys,
     };
   }
 
@@ -156,6 +160,16 @@ export class WatchedChannel implements Receiver, ChannelReport {
     this.#silent = silent;
     Object.assign(this.silence, { longestGap, bursts });
     Object.assign(this, { alarms, lostEvents, rejected, recentAlarms, retained });
+    if (this.sensor.repeats) this.sensor.repeats.keys = history.keys ?? [];
+    this.#restored = { samples: this.samples, alarms, rejected: { ...rejected } };
+  }
+
+  get sinceOpened(): Tally {
+    const { samples, alarms, rejected } = this.#restored;
+    const risen = Object.entries(this.rejected).map((
+      [reason, count],
+    ) => [reason, count - (rejected[reason as Reason] ?? 0)]);
+    return { samples: this.samples - samples, alarms: this.alarms - alarms, rejected: Object.fromEntries(risen) };
   }
 
   get news(): string {

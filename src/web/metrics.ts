@@ -34,6 +34,7 @@ export function renderMetrics(report: AgentReport): string {
   const families: [name: string, help: string, samples: Sample[]][] = [
     ["build_info", "The running version.", [[{ version: VERSION }, 1]]],
     ["broker_up", "1 while connected and subscribed.", one(!report.linkProblem)],
+    ["broker_objections", "Kinds of optional topic that the broker refuses.", one(report.brokerObjections.length)],
     ["messages_total", "Messages received.", one(report.messages)],
     ["rejected_total", "Messages and samples that were not used.", byReason(report.rejected)],
     ["outbox_events", "Events that wait for the broker.", one(report.waitingEvents)],
@@ -85,12 +86,12 @@ export function renderMetrics(report: AgentReport): string {
     ["channel_mean", "The field's recent mean.", byField("mean")],
     ["channel_rms", "The field's recent RMS about its mean.", byField("rms")],
     ["channel_peak", "The field's recent peak about its mean.", byField("peak")],
-    ["channel_samples_total", "Samples accepted.", each(({ samples }) => one(samples))],
-    ["channel_alarms_total", "Change alarms raised.", each(({ alarms }) => one(alarms))],
+    ["channel_samples_total", "Samples accepted.", each(({ sinceOpened }) => one(sinceOpened.samples))],
+    ["channel_alarms_total", "Change alarms raised.", each(({ sinceOpened }) => one(sinceOpened.alarms))],
     [
       "channel_rejected_total",
       "The channel's messages and samples that were not used.",
-      each(({ rejected }) => byReason(rejected)),
+      each(({ sinceOpened }) => byReason(sinceOpened.rejected)),
     ],
     [
       "channel_view_watching",

@@ -113,7 +113,7 @@ Deno.test("a broker that hangs up over every alarm does not keep the agent deaf"
   await using second = await connectedAgent(broker.url, { stateDir: folder.path });
   const sensor = setInterval(() => send(client, "new", STEADY.slice(0, 10)).catch(() => {}), 50);
   await client.state("new", ({ state }) => state === "watching").finally(() => clearInterval(sensor));
-  deepStrictEqual([second.lines(/Lost the connection/).length, second.lines(/refuses an alarm/).length], [5, 1]);
+  deepStrictEqual([second.lines(/Lost the connection/).length, second.lines(/refuses an alarm/).length], [4, 1]);
 });
 
 needing("mosquitto", "/dev/full")("a log that cannot be written costs no alarm", async () => {

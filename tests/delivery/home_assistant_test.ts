@@ -109,3 +109,16 @@ Deno.test("entities that are gone are cleared, even across an outage and a resta
   await using _second = await connectedAgent(broker.url, settings);
   await client.messages.find(() => retained() === 0);
 });
+
+Deno.test("under another discovery prefix, Home Assistant's usual birth message still brings the entities back", async () => {
+  await using broker = await startEmbeddedBroker();
+  await using client = await Client.connect(broker.url, ["house/+/judder/#", "judder/channels/#"]);
+  await using _agent = await connectedAgent(broker.url, { homeAssistant: { discoveryPrefix: "house" } });
+  await send(client, "fan", STEADY);
+  await client.state("fan", ({ samples }) => samples === STEADY.length);
+  for (const topic of ["homeassistant/status", "house/status"]) {
+    const announced = client.messages.next(({ topic }) => topic.startsWith("house/event/"));
+    await client.publish(topic, ["online"]);
+    await announced;
+  }
+});

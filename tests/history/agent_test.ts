@@ -4,19 +4,13 @@ import { Client } from "../../scripts/harness/client.ts";
 import { SteppedClock } from "../../scripts/harness/stepped_clock.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
-import {
-  configFor,
-  connectedAgent,
-  CYCLING,
-  FAULTY,
-  LEARNS_QUICKLY,
-  send,
-  STEADY,
-  withIncident,
-} from "../support/agent.ts";
+import { configFor, CYCLING, FAULTY, LEARNS_QUICKLY, send, STEADY } from "../support/agent.ts";
+import { connectedAgent, withIncident } from "../support/shipped.ts";
+import * as inProcess from "../support/agent.ts";
 import { near } from "../support/assertions.ts";
 import { startJudder } from "../support/cli.ts";
 
+// The two tests that step the clock need the agent in this process.
 const http = { port: 0 };
 
 Deno.test("each minute has its fields' mean, RMS and peak, and the mode", async () => {
@@ -25,7 +19,7 @@ Deno.test("each minute has its fields' mean, RMS and peak, and the mode", async 
   clock.step(60_100 - Date.now() % 60_000);
   await using broker = await startEmbeddedBroker();
   await using client = await Client.connect(broker.url);
-  await using agent = await connectedAgent(broker.url, { ...LEARNS_QUICKLY, http });
+  await using agent = await inProcess.connectedAgent(broker.url, { ...LEARNS_QUICKLY, http });
   let sent = 0;
   for (const amplitude of [1, 2]) {
     const tone = Array.from({ length: 3000 }, (_, at) => [5 + amplitude * Math.sin(at * Math.PI / 10), 0, 0]);
@@ -108,7 +102,7 @@ Deno.test("a history that cannot be opened stops nothing, and takes what waited 
   using clock = new SteppedClock();
   using folder = new TemporaryFolder();
   Deno.mkdirSync(folder.file("history.db"));
-  await using plant = await withIncident({ stateDir: folder.path });
+  await using plant = await inProcess.withIncident({ stateDir: folder.path });
   const { agent, incident } = plant;
   match((await agent.get("channel?name=fan")).text, /Cannot keep the history/);
   match((await agent.get("metrics")).text, /^judder_history_failing 1$/m);

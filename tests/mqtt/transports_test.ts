@@ -2,7 +2,8 @@ import { deepStrictEqual, doesNotMatch, match, strictEqual } from "node:assert/s
 import { Client } from "../../scripts/harness/client.ts";
 import { freePort, Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
-import { connectedAgent, send, SHAKING, startAgent, STEADY } from "../support/agent.ts";
+import { send, SHAKING, STEADY } from "../support/agent.ts";
+import { connectedAgent, startAgent } from "../support/shipped.ts";
 import { makeCertificates } from "../support/certificates.ts";
 import { brokerTest, needing } from "../support/needs.ts";
 

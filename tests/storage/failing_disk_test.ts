@@ -5,7 +5,8 @@ import { Process } from "../../scripts/harness/process.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { Outbox } from "../../src/storage/outbox.ts";
 import { StateFolder } from "../../src/storage/state_folder.ts";
-import { configFor, connectedAgent, send, SHAKING, STEADY } from "../support/agent.ts";
+import { configFor, send, SHAKING, STEADY } from "../support/agent.ts";
+import { connectedAgent } from "../support/shipped.ts";
 import { JUDDER } from "../support/cli.ts";
 import { needing } from "../support/needs.ts";
 

@@ -23,6 +23,11 @@ export async function startAgent(url, settings = {}) {
   const agent = await Agent.start(parseConfig(configFor(url, settings)), {
     log: (level, message, facts) => log.push(`${level} ${message}${facts ? ` ${JSON.stringify(facts)}` : ""}`),
   });
+  return withProbes(agent, log);
+}
+
+/** Adds ways to read an agent's log and its page. */
+export function withProbes(agent, log) {
   return Object.assign(agent, {
     log,
     logged: (pattern, options) => log.find((line) => pattern.test(line), options),
@@ -48,7 +53,11 @@ export async function connectedAgent(url, settings) {
 }
 
 /** A broker, a client, and an agent with a page whose machine "fan" has an open incident. */
-export async function withIncident(settings = {}) {
+export function withIncident(settings) {
+  return plantWithIncident(connectedAgent, settings);
+}
+
+export async function plantWithIncident(connectedAgent, settings = {}) {
   const stack = new AsyncDisposableStack();
   const broker = stack.use(await startEmbeddedBroker());
   const client = stack.use(await Client.connect(broker.url));

@@ -1,33 +1,48 @@
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 
-/** A private CA with certificates for a broker and a client, and a stranger's CA with more for the same broker. */
-export function makeCertificates() {
+export const LOCAL = "subjectAltName=DNS:localhost,IP:127.0.0.1";
+
+/** A folder with the means to make certificates. `key` is a curve, or an algorithm such as "rsa:2048". */
+export function certificateFolder() {
   const folder = new TemporaryFolder();
   const openssl = (line) => {
-    const { success, stderr } = new Deno.Command("openssl", { args: line.split(" "), cwd: folder.path }).outputSync();
+    const args = line.split(" ").filter(Boolean);
+    const { success, stderr } = new Deno.Command("openssl", { args, cwd: folder.path }).outputSync();
     if (!success) throw new Error(new TextDecoder().decode(stderr));
   };
-  const request = (name, subject, curve = "P-256") =>
-    `req -newkey ec -pkeyopt ec_paramgen_curve:${curve} -nodes -keyout ${name}.key -subj /CN=${subject}`;
-  // Both CAs have one name, so that only the signature tells them apart.
-  for (const ca of ["ca", "stranger"]) openssl(`${request(ca, "test-ca", "P-384")} -x509 -days 2 -out ${ca}.crt`);
-  const local = "subjectAltName=DNS:localhost,IP:127.0.0.1";
-  const sign = (name, ca, extensions) => {
-    openssl(`${request(name, name.endsWith("-v1") ? "localhost" : name)} -out ${name}.csr`);
-    const more = extensions ? ` -extfile ${folder.write(`${name}.ext`, extensions)}` : "";
-    openssl(`x509 -req -in ${name}.csr -CA ${ca}.crt -CAkey ${ca}.key -days 2 -out ${name}.crt${more}`);
-    if (!ca.includes("middle")) return;
-    folder.write(`${name}.crt`, [name, ca].map((part) => Deno.readTextFileSync(folder.file(`${part}.crt`))).join(""));
+  const request = (name, subject, key) => {
+    const newKey = key.startsWith("P-") ? `ec -pkeyopt ec_paramgen_curve:${key}` : key;
+    return `req -newkey ${newKey} -nodes -keyout ${name}.key -subj /CN=${subject}`;
   };
-  sign("broker", "ca", local);
+  const pem = (...names) => names.map((name) => Deno.readTextFileSync(folder.file(`${name}.crt`))).join("");
+  return Object.assign(folder, {
+    pem,
+    // All have one name, so that only the signature tells them apart.
+    root: (name, key = "P-384") => openssl(`${request(name, "test-ca", key)} -x509 -days 2 -out ${name}.crt`),
+    sign(name, ca, extensions, options = "") {
+      openssl(`${request(name, name.endsWith("-v1") ? "localhost" : name, "P-256")} -out ${name}.csr`);
+      const more = extensions ? `-extfile ${folder.write(`${name}.ext`, extensions)}` : "";
+      openssl(`x509 -req -in ${name}.csr -CA ${ca}.crt -CAkey ${ca}.key -days 2 -out ${name}.crt ${more} ${options}`);
+      if (ca.includes("middle")) folder.write(`${name}.crt`, pem(name, ca));
+    },
+  });
+}
+
+/** A private CA with certificates for a broker and a client, and a stranger's CA with more for the same broker. */
+export function makeCertificates() {
+  const folder = certificateFolder();
+  const { root, sign } = folder;
+  root("ca");
+  root("stranger");
+  sign("broker", "ca", LOCAL);
   sign("named", "ca", "subjectAltName=DNS:broker.test");
   sign("client", "ca", "subjectAltName=DNS:client.test");
   sign("middle", "ca", "basicConstraints=CA:TRUE");
-  sign("chained", "middle", local);
+  sign("chained", "middle", LOCAL);
   sign("own-v1", "ca");
-  sign("foreign", "stranger", local);
+  sign("foreign", "stranger", LOCAL);
   sign("foreign-v1", "stranger");
   sign("foreign-middle", "stranger");
-  sign("foreign-chained", "foreign-middle", local);
+  sign("foreign-chained", "foreign-middle", LOCAL);
   return folder;
 }

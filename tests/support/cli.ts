@@ -1,8 +1,9 @@
 import { Process } from "../../scripts/harness/process.ts";
-import { inProject, RUNTIME_FLAGS } from "../../scripts/runtime.ts";
+import { runArguments } from "../../scripts/runtime.ts";
+import { freshBundle } from "./bundle.ts";
 
-/** The CLI from source, with the permissions that it ships with. */
-export const JUDDER = [Deno.execPath(), "run", "--quiet", ...RUNTIME_FLAGS, inProject("src/cli/main.ts")];
+/** The CLI as it ships: the bundle, with exactly its flags. */
+export const JUDDER = [Deno.execPath(), ...runArguments(await freshBundle())];
 
 export function startJudder(args, options = {}) {
   return new Process([...JUDDER, ...args], options);

@@ -11,14 +11,13 @@ import {
   ACCELEROMETERS,
   alarmsOf,
   configFor,
-  connectedAgent,
   FAULTY,
   LEARNS_QUICKLY,
   send,
   SHAKING,
-  startAgent,
   STEADY,
 } from "../support/agent.ts";
+import { connectedAgent, startAgent } from "../support/shipped.ts";
 import { within } from "../support/assertions.ts";
 import { startJudder } from "../support/cli.ts";
 import { brokerTest } from "../support/needs.ts";
@@ -96,10 +95,13 @@ brokerTest("a config change resets only the channels that it affects, and says w
 Deno.test("a second agent on one stateDir refuses, until the first has stopped", async () => {
   using folder = new TemporaryFolder();
   await using broker = await startEmbeddedBroker();
-  await using first = await startAgent(broker.url, { stateDir: folder.path });
-  await rejects(startAgent(broker.url, { stateDir: folder.path }), /Another judder is already using the stateDir/);
+  await using first = await connectedAgent(broker.url, { stateDir: folder.path });
+  await rejects(
+    startAgent(broker.url, { stateDir: folder.path, http: { port: 0 } }),
+    /Another judder is already using the stateDir/,
+  );
   await first.stop();
-  await using _next = await startAgent(broker.url, { stateDir: folder.path });
+  await using _next = await connectedAgent(broker.url, { stateDir: folder.path });
 });
 
 // Never make this sample again: it stands for what users have on their cards.
@@ -127,7 +129,7 @@ Deno.test("a state folder with modes and incidents opens whole", async () => {
   await using broker = await startEmbeddedBroker();
   await using client = await Client.connect(broker.url);
   const channels = [...LEARNS_QUICKLY.channels, { name: "plug", topic: "plug", rateHz: 1 }];
-  await using agent = await connectedAgent(broker.url, { channels, stateDir: folder.path });
+  await using agent = await connectedAgent(broker.url, { channels, stateDir: folder.path, http: { port: 0 } });
   const unsent = await client.incidents.find(Boolean);
   const { samples, mode, incidents: [{ incident, status }] } = await client.state("fan", Boolean);
   deepStrictEqual([samples, mode, incident, status], [30_000, "running", unsent.incident, "acknowledged"]);

@@ -6,7 +6,8 @@ import { noise } from "../../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { encodeRecord } from "../../src/storage/record.ts";
-import { ACCELEROMETERS, configFor, connectedAgent, CYCLING, FAULTY, LEARNS_QUICKLY, send } from "../support/agent.ts";
+import { ACCELEROMETERS, configFor, CYCLING, FAULTY, LEARNS_QUICKLY, send } from "../support/agent.ts";
+import { connectedAgent } from "../support/shipped.ts";
 import { startJudder } from "../support/cli.ts";
 import { brokerTest } from "../support/needs.ts";
 

@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { parseBrokerUrl } from "../broker_url.ts";
-import { checkedText, described, passwordKeys, prefix, text, whole } from "./parts.ts";
+import { checkedText, described, passwordKeys, positive, prefix, text, whole } from "./parts.ts";
 
 const url = checkedText((value) =>
   parseBrokerUrl(value) ? undefined : "must be a URL such as mqtt://host:1883, with mqtt, mqtts, ws or wss"
@@ -16,6 +16,14 @@ export const mqttSchema = v.strictObject({
     v.optional(v.picklist(["auto", "5", "3.1.1"]), "auto"),
   ),
   keepaliveSeconds: described("Time between signs of life to the broker", v.optional(whole(1, 65535), 30)),
+  keepSessionHours: described(
+    "Has the broker keep QoS 1 samples for this long while judder is away. Default: it keeps none",
+    v.optional(v.pipe(positive, v.maxValue(8760, "must be at most 8760, a year"))),
+  ),
+  publishesPerSecond: described(
+    "Most messages that judder sends in a second. Default: 100 at AWS IoT Core, and no limit elsewhere",
+    v.optional(whole(1, 100_000)),
+  ),
   prefix: described("Start of every topic that judder publishes", v.optional(prefix, "judder")),
   commands: described("Takes commands from `judder/commands`", v.optional(v.boolean(), false)),
   tls: described(

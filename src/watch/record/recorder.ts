@@ -55,7 +55,7 @@ export class Recorder {
     const isFresh = monitor.samples === 0;
     if (isFresh) record.usualClips.stored = [];
     this.history.write((database) => {
-      inherit(database, subject, (other) => this.#channels.get(other)?.record!.subject.source === subject.source);
+      inherit(database, subject, (other) => this.#channels.get(other)?.record?.subject.source === subject.source);
       if (isFresh) dropModeClips(database, name);
       else record.usualClips.stored = clippedModes(database, name);
     });

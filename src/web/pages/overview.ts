@@ -74,5 +74,5 @@ function judge(report: AgentReport, channels: Shown[]): { headline: string; bann
     ? ["wait", `No incident · ${doubts.join(" · ")}`] as const
     : ["good", "All is well"] as const;
   const link = connected ? `Connected to ${broker}, with ${counted(channels.length, "machine")}.` : "";
-  return { headline, banner: verdict(tone, headline, [...troubles, link]) };
+  return { headline, banner: verdict(tone, headline, [...troubles, link, ...report.brokerObjections]) };
 }

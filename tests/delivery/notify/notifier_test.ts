@@ -3,6 +3,7 @@ import { cpSync } from "node:fs";
 import { SteppedClock } from "../../../scripts/harness/stepped_clock.ts";
 import { TemporaryFolder } from "../../../scripts/harness/temporary_folder.ts";
 import { WebhookServer } from "../../../scripts/harness/webhook_server.ts";
+import { OwnTopics } from "../../../src/delivery/own_topics.ts";
 import { StaleTopics } from "../../../src/delivery/stale_topics.ts";
 import { StateFolder } from "../../../src/storage/state_folder.ts";
 import { withIncident } from "../../support/agent.ts";
@@ -178,8 +179,8 @@ Deno.test("the stored sample of notices and stale topics opens whole", async () 
   await notifier.stored();
   deepStrictEqual(heardBy(server), [["fan opened", "fan closed"]]);
   const cleared = [];
-  const publish = (topic) => Promise.resolve(cleared.push(topic));
-  new StaleTopics(folder).clear({ publish, ended: new Promise(() => {}) });
+  const publish = (_purpose, topic) => Promise.resolve(cleared.push(topic));
+  new StaleTopics(folder).clear({ publish, bars: () => false }, new OwnTopics("judder", "test"));
   deepStrictEqual(cleared, ["judder/channels/pump"]);
 });
 
