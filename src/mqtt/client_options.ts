@@ -19,7 +19,7 @@ export interface Greeting {
 
 /** How long the broker is asked to keep the session, or 0 for none. */
 export function sessionSeconds({ keepSessionHours = 0 }: BrokerSettings): number {
-  return Math.ceil(3600 * keepSessionHours);
+  return 3600 * keepSessionHours;
 }
 
 /** The library's own reconnecting, resubscribing and queueing are all off, so that none of it can outlive a fault. */

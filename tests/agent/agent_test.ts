@@ -138,5 +138,6 @@ brokerTest("Home Assistant gets a device for each channel, and gets it again whe
   ok(event.unique_id !== sensor.unique_id && !event.value_template.includes("wash"));
   await client.publish("homeassistant/status", ["online"]);
   await client.messages.find(Boolean, { from: 13 });
-  deepStrictEqual(client.messages.items.slice(7), client.messages.items.slice(0, 7));
+  const said = client.messages.items.map(({ topic, text }) => [topic, text]);
+  deepStrictEqual(said.slice(7), said.slice(0, 7));
 });

@@ -7,6 +7,7 @@ import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { encodeRecord } from "../../src/storage/record.ts";
 import { ACCELEROMETERS, configFor, CYCLING, FAULTY, LEARNS_QUICKLY, send } from "../support/agent.ts";
+import * as inProcess from "../support/agent.ts";
 import { connectedAgent } from "../support/shipped.ts";
 import { startJudder } from "../support/cli.ts";
 import { brokerTest } from "../support/needs.ts";
@@ -141,8 +142,8 @@ brokerTest("commands are stored, published and refused through the agent", async
   using folder = new TemporaryFolder();
   await using broker = await Mosquitto.start();
   await using client = await Client.connect(broker.url);
-  const settings = { ...LEARNS_QUICKLY, stateDir: folder.path };
-  await using first = await connectedAgent(broker.url, settings);
+  const settings = { ...LEARNS_QUICKLY, stateDir: folder.path, http: { port: 0 } };
+  await using first = await inProcess.connectedAgent(broker.url, settings);
   await breakFan(client);
   await rejects(first.command({ action: "close", channel: "pump" }), { name: "CommandError", reason: "unknown" });
   await first.command({ action: "acknowledge", channel: "fan" });

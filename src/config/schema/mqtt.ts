@@ -1,6 +1,6 @@
 import * as v from "valibot";
 import { parseBrokerUrl } from "../broker_url.ts";
-import { checkedText, described, passwordKeys, positive, prefix, text, whole } from "./parts.ts";
+import { checkedText, described, passwordKeys, prefix, text, whole } from "./parts.ts";
 
 const url = checkedText((value) =>
   parseBrokerUrl(value) ? undefined : "must be a URL such as mqtt://host:1883, with mqtt, mqtts, ws or wss"
@@ -10,7 +10,10 @@ export const mqttSchema = v.strictObject({
   url: described("The broker: `mqtt://`, `mqtts://`, `ws://` or `wss://`, then host and port", url),
   username: described("User name at the broker", v.optional(text)),
   ...passwordKeys,
-  clientId: described("MQTT client id. The default differs between machines, cloned cards too", v.optional(text)),
+  clientId: described(
+    "MQTT client id. Default: a random one, or with `keepSessionHours` one made from `agentId`",
+    v.optional(text),
+  ),
   protocol: described(
     "MQTT version. `auto` finds out which the broker speaks",
     v.optional(v.picklist(["auto", "5", "3.1.1"]), "auto"),
@@ -18,7 +21,7 @@ export const mqttSchema = v.strictObject({
   keepaliveSeconds: described("Time between signs of life to the broker", v.optional(whole(1, 65535), 30)),
   keepSessionHours: described(
     "Has the broker keep QoS 1 samples for this long while judder is away. Default: it keeps none",
-    v.optional(v.pipe(positive, v.maxValue(8760, "must be at most 8760, a year"))),
+    v.optional(whole(1, 8760)),
   ),
   publishesPerSecond: described(
     "Most messages that judder sends in a second. Default: 100 at AWS IoT Core, and no limit elsewhere",
