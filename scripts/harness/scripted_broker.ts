@@ -4,7 +4,7 @@ import { type AddressInfo, createServer, type Server, type Socket } from "node:n
 import packets, { type IConnackPacket, type IConnectPacket, type Packet } from "mqtt-packet";
 import { Feed } from "./feed.ts";
 
-/** What to do with a packet, in place of granting it: close the socket, or send this. */
+/** What to do with a packet, in place of granting it: close the socket, at once or after sending this. */
 export type Reaction = "hang up" | Packet | undefined;
 
 /** A broker for one client at a time, with the faults and limits that a test gives it. */
@@ -55,8 +55,8 @@ export class ScriptedBroker implements Disposable {
       if (reaction === "hang up" || packet.cmd === "disconnect") return void socket.destroy();
       const answer = reaction ?? this.#grantOf(packet);
       if (answer) this.#send(socket, answer);
-      if (reaction?.cmd === "disconnect" || reaction?.cmd === "connack") socket.end();
-      if (!reaction) this.granted.push({ ...packet, at });
+      if (reaction) socket.end();
+      else this.granted.push({ ...packet, at });
     });
     socket.on("data", (bytes: Buffer) => parser.parse(bytes));
   }

@@ -150,7 +150,13 @@ export class Connection {
 
   #ask(request: Sendable, limit?: string): Promise<void> {
     if (!this.isOpen) return Promise.reject(new Error("the connection has ended"));
-    if (!limit) return this.#queue!.add(request);
+    const send = (wantsAnswer: boolean): Promise<unknown> =>
+      request.send(wantsAnswer).catch(async (refusal) => {
+        // RabbitMQ 4 refuses and then hangs up, so a refusal is no answer until the connection has outlived it.
+        if (this.isOpen) await this.#pings.roundTrip();
+        throw refusal;
+      });
+    if (!limit) return this.#queue!.add({ ...request, send });
     this.#objections.refused(request, limit);
     return Promise.reject(new Error(limit));
   }

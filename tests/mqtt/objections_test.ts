@@ -77,18 +77,21 @@ for (
   }
 }
 
-Deno.test("a filter that the broker hangs up over costs no other, and a reload tries it again", async () => {
-  using broker = await ScriptedBroker.start();
-  broker.react = (packet) => topicOf(packet) === "b" ? "hang up" : undefined;
-  const settings = { channels: ["a", "b", "c"].map((topic) => ({ topic })), http: { port: 0 } };
-  await using agent = await connectedAgent(broker.url, settings);
-  strictEqual((await agent.get("healthz")).text, 'The broker refuses the filter "b"\n');
-  broker.publish("c", 1);
-  await broker.granted.find(({ topic }) => topic === "judder/channels/c");
-  broker.react = () => undefined;
-  await agent.reload(settings);
-  strictEqual((await agent.get("healthz")).status, 200);
-});
+for (const manner of ["hangs up", "refuses and then hangs up"]) {
+  Deno.test(`a filter over which the broker ${manner} costs no other, and a reload tries it again`, async () => {
+    using broker = await ScriptedBroker.start();
+    const refusal = ({ messageId }) => manner === "hangs up" ? "hang up" : { cmd: "suback", messageId, granted: [135] };
+    broker.react = (packet) => topicOf(packet) === "b" ? refusal(packet) : undefined;
+    const settings = { channels: ["a", "b", "c"].map((topic) => ({ topic })), http: { port: 0 } };
+    await using agent = await connectedAgent(broker.url, settings);
+    strictEqual((await agent.get("healthz")).text, 'The broker refuses the filter "b"\n');
+    broker.publish("c", 1);
+    await broker.granted.find(({ topic }) => topic === "judder/channels/c");
+    broker.react = () => undefined;
+    await agent.reload(settings);
+    strictEqual((await agent.get("healthz")).status, 200);
+  });
+}
 
 brokerTest("a topic that Mosquitto refuses is named, until it is allowed", async () => {
   await using broker = new Mosquitto();
