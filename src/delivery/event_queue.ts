@@ -45,15 +45,15 @@ export class EventQueue {
     }
   }
 
-  /** An event that a crash left half stored may be raised again, and goes only where it is missing. */
+  /** An event that a crash left half stored may be raised again. It goes only where it is missing, and to the log. */
   raise(message: OutboxEvent & { summary: string }): void {
     const { id, event, channel, kind, summary } = message;
     if (kind !== undefined) this.#notifier.take(message as IncidentEvent);
-    if (this.outbox.has(id)) return;
     const what = kind === undefined ? "Alarm raised" : `Incident ${event}`;
     const isBadNews = ["change", "silent", "opened", "worsened"].includes(event);
     // Logged only once it is on disk, so that the log never promises an alarm that a power cut could lose.
-    this.outbox.add(message).then(() => {
+    const stored = this.outbox.has(id) ? this.outbox.settled() : this.outbox.add(message);
+    stored.then(() => {
       this.#log(isBadNews ? "warn" : "info", `${what} on ${excerpt(channel, 200)}: ${summary}`, { channel, event, id });
       this.send();
     });

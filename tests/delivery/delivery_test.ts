@@ -4,6 +4,7 @@ import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { Relay } from "../../scripts/harness/relay.ts";
 import { Process } from "../../scripts/harness/process.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { EventQueue } from "../../src/delivery/event_queue.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
 import { configFor, connectedAgent, send, SHAKING, STEADY } from "../support/agent.ts";
 import { JUDDER, startJudder } from "../support/cli.ts";
@@ -143,4 +144,15 @@ brokerTest("an alarm that missed the disk is stored later, and its new baseline 
   await first.stop();
   await using _second = await connectedAgent(broker.url, { stateDir: folder.path });
   deepStrictEqual([(await client.alarms.find(Boolean)).id], idsIn(first.log.items));
+});
+
+Deno.test("an event that a crash left stored and not logged is logged in its place, and kept once", async () => {
+  const lines = [];
+  const log = (_level, _message, facts) => lines.push(facts?.id);
+  const events = new EventQueue({ limit: 10, notifier: { take() {}, outboxes: [] }, log });
+  const [first, second] = ["first", "second"].map((id) => ({ id, event: "opened", channel: "fan", kind: "bound" }));
+  await events.outbox.add(first);
+  for (const event of [first, second]) events.raise(event);
+  await events.settled();
+  deepStrictEqual([lines.filter(Boolean), events.outbox.entries.size], [["first", "second"], 2]);
 });
