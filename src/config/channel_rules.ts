@@ -50,6 +50,7 @@ function checkFormat(channel: ChannelConfig, report: Report): void {
     report("items", `has no effect with the format "${format}"`);
   }
   if (channel.timeUnit && !channel.time) report("timeUnit", 'has no effect without "time"');
+  if (channel.ignoreDevices && !channel.device) report("ignoreDevices", 'has no effect without "device"');
   if (!binary) return;
 
   if (binary.path && !binary.encoding) {

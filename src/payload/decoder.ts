@@ -5,7 +5,7 @@ import { fieldsOf } from "./fields.ts";
 import { parseInflux } from "./influx.ts";
 import { ItemReader } from "./item_reader.ts";
 import { parseJson } from "./json.ts";
-import { describeAbsence, Labels } from "./labels.ts";
+import { Labels, valueAt } from "./labels.ts";
 import { Path } from "./path.ts";
 import { gatherSenml } from "./senml.ts";
 import { textOf } from "./text.ts";
@@ -41,6 +41,7 @@ export function createDecoder(settings: PayloadSettings, limits: PayloadLimits):
     }
     if (batch.count === 0 && batch.problems.length === 0) {
       if (settings.where) batch.note("no_match", () => `nothing in it passes the channel's "where"`);
+      else if (settings.ignoreDevices) batch.note("no_match", () => `all in it is of the channel's "ignoreDevices"`);
       else batch.note("missing_value", () => "it is empty");
     }
     return batch;
@@ -66,12 +67,10 @@ const READERS: Record<Format, (settings: PayloadSettings, limits: PayloadLimits)
 
 function jsonOrDelimited(settings: PayloadSettings, limits: PayloadLimits, isJson: (text: string) => boolean): Reader {
   const reader = new ItemReader(settings);
-  const items = settings.items ? new Path(settings.items) : undefined;
   return (payload, batch) => {
     const text = textOf(payload);
     if (!isJson(text)) return reader.readItems(parseDelimited(text), undefined, batch);
-    const root = parseJson(text, limits.nesting);
-    reader.readValue(items ? valueAt(items, root) : root, root, batch);
+    reader.readJson(parseJson(text, limits.nesting), batch);
   };
 }
 
@@ -90,10 +89,4 @@ function binary(settings: PayloadSettings, { nesting }: PayloadLimits): Reader {
     reader.read(bytesOf(valueAt(path, root), encoding), batch);
     for (let at = 0; at < batch.count; at++) if (!labels.attach(batch, at, root, root, at)) batch.count = 0;
   };
-}
-
-function valueAt(path: Path, root: unknown): unknown {
-  const value = path.get(root);
-  if (value === undefined) throw new Refusal("absent_field", describeAbsence(path, root));
-  return value;
 }

@@ -2,13 +2,15 @@ import { excerpt } from "../common/excerpt.ts";
 import { meansNoReading, toNumber } from "../common/numbers.ts";
 import type { Batch } from "./batch.ts";
 import { type Field, fieldsOf } from "./fields.ts";
-import { describeAbsence, Labels } from "./labels.ts";
+import { describeAbsence, Labels, valueAt } from "./labels.ts";
+import { Path } from "./path.ts";
 import type { PayloadSettings } from "./types.ts";
 
 /** Takes samples from the plain values that every text format is parsed into: objects, rows and bare numbers. */
 export class ItemReader {
   readonly #fields: Field[];
   readonly #labels: Labels;
+  readonly #items: Path | undefined;
   /** Where each field lies in a row, and how long a row must be, unless paths pick cells from it. */
   readonly #cells: number[];
   readonly #rowLength: number | undefined;
@@ -17,6 +19,7 @@ export class ItemReader {
   constructor(settings: PayloadSettings) {
     this.#fields = fieldsOf(settings);
     this.#labels = new Labels(settings);
+    this.#items = settings.items ? new Path(settings.items) : undefined;
     const taken = this.#labels.cells;
     const picked = this.#fields.some(({ path }) => path.index !== undefined);
     let next = 0;
@@ -29,8 +32,20 @@ export class ItemReader {
     this.#listsAreBatches = settings.fields !== undefined && this.#rowLength === 1;
   }
 
+  /** Reads a whole JSON payload. */
+  readJson(root: unknown, batch: Batch): void {
+    const items = this.#items;
+    const byKey = items?.each(root);
+    this.#labels.key = undefined;
+    if (!byKey) return this.#readValue(items ? valueAt(items, root) : root, root, batch);
+    for (const [key, value] of byKey) {
+      this.#labels.key = key;
+      this.#readValue(value, root, batch);
+    }
+  }
+
   /** Reads a JSON value that is one item or a list of them. */
-  readValue(value: unknown, root: unknown, batch: Batch): void {
+  #readValue(value: unknown, root: unknown, batch: Batch): void {
     if (!Array.isArray(value)) this.#read(value, root, batch);
     else if (this.#listsAreBatches || value.some((item) => typeof item === "object" && item !== null)) {
       this.readItems(value, root, batch);

@@ -3,7 +3,7 @@ import { excerpt } from "../common/excerpt.ts";
 import { type TimeUnit, toMilliseconds } from "../common/time.ts";
 import type { Batch } from "./batch.ts";
 import { leavesOf, Path } from "./path.ts";
-import type { PayloadSettings } from "./types.ts";
+import { type PayloadSettings, Refusal } from "./types.ts";
 
 const LONGEST_KEY = 64;
 const LONGEST_DEVICE = 128;
@@ -16,20 +16,31 @@ export function describeAbsence(path: Path, item: unknown): string {
   return `it has no ${excerpt(path.text)}; its keys are ${found}`;
 }
 
+/** The value at a path without which a message is of no use. */
+export function valueAt(path: Path, root: unknown): unknown {
+  const value = path.get(root);
+  if (value === undefined) throw new Refusal("absent_field", describeAbsence(path, root));
+  return value;
+}
+
 /** Reads what an item, or else the message around it, says about its samples: whether they count, whose, and when. */
 export class Labels {
   /** False when the settings ask for none of this. */
   readonly wanted: boolean;
+  /** The key that the `*` of `items` stands for, while the items under it are read. */
+  key: string | undefined;
   readonly #where: [Path, string][];
+  readonly #ignored: Set<string | undefined> | undefined;
   readonly #device: Path | undefined;
   readonly #time: Path | undefined;
   readonly #timeUnit: TimeUnit;
   readonly #dedupe: Path | undefined;
   #longDevice = ["", ""];
 
-  constructor({ where = {}, device, time, timeUnit = "auto", dedupe }: PayloadSettings) {
+  constructor({ where = {}, device, ignoreDevices, time, timeUnit = "auto", dedupe }: PayloadSettings) {
     this.#where = Object.entries(where).map(([path, value]) => [new Path(path), String(value)]);
     [this.#device, this.#time, this.#dedupe] = [device, time, dedupe].map((path) => path ? new Path(path) : undefined);
+    this.#ignored = ignoreDevices && new Set(ignoreDevices);
     this.#timeUnit = timeUnit;
     this.wanted = Boolean(this.#where.length > 0 || device || time || dedupe);
   }
@@ -45,12 +56,14 @@ export class Labels {
   }
 
   /**
-   * Labels the batch's sample at `at`, which is the item's `nth`. Returns false if it names no device, and so cannot
-   * be used.
+   * Labels the batch's sample at `at`, which is the item's `nth`. Returns false if it names no device, or one that is
+   * ignored.
    */
   attach(batch: Batch, at: number, item: unknown, root: unknown, nth: number): boolean {
     if (this.#device) {
-      const device = plainText(nthOf(this.#device.get(item), nth) ?? this.#device.get(root));
+      const device = (this.#device.text === "*" ? this.key : undefined) ??
+        plainText(nthOf(this.#device.get(item), nth) ?? this.#device.get(root));
+      if (this.#ignored?.has(device)) return false;
       if (!device) {
         batch.note("absent_field", () => describeAbsence(this.#device!, item));
         return false;

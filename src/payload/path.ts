@@ -5,6 +5,8 @@ export class Path {
   readonly text: string;
   /** The position that the path names, if it is nothing but an index. */
   readonly index: number | undefined;
+  /** The place of a bare `*` among the steps, or -1. */
+  readonly wildcard: number = -1;
   readonly #steps: string[];
 
   /** Throws `SyntaxError` for text that is not a path. */
@@ -15,6 +17,7 @@ export class Path {
       const at = STEP.lastIndex;
       const match = STEP.exec(text);
       if (!match) throw new SyntaxError(`is not a path such as a.b[0]["c.d"]: see character ${at + 1}`);
+      if (match[5] === "*" && this.wildcard < 0) this.wildcard = this.#steps.length;
       const quoted = match[2] ?? match[4];
       this.#steps.push(quoted?.replace(/\\(.)/g, "$1") ?? match[1] ?? match[3] ?? match[5]);
     }
@@ -27,6 +30,20 @@ export class Path {
     let value = root;
     for (let i = 0; i < steps.length; i++) value = child(value, steps[i]);
     return value === undefined ? child(root, this.text) : value;
+  }
+
+  /**
+   * Each key that the path's `*` can stand for, with the object or list that the path then leads to. Undefined if it has
+   * no `*`, or nothing is found that way, or a key is really named so.
+   */
+  each(root: unknown): [key: string, value: unknown][] | undefined {
+    if (this.wildcard < 0) return undefined;
+    const parent = this.#steps.slice(0, this.wildcard).reduce(child, root);
+    if (typeof parent !== "object" || parent === null || Object.hasOwn(parent, "*")) return undefined;
+    const rest = this.#steps.slice(this.wildcard + 1);
+    const found = Object.entries(parent).map(([key, value]): [string, unknown] => [key, rest.reduce(child, value)])
+      .filter(([, value]) => typeof value === "object" && value !== null);
+    return found.length > 0 ? found : undefined;
   }
 }
 
@@ -48,7 +65,7 @@ export function leavesOf(
   if (typeof value !== "object" || value === null || Array.isArray(value) && path !== "") return found.set(path, value);
   for (const [key, inner] of Object.entries(value)) {
     if (found.size >= most) break;
-    const plain = /^[^.["$\d][^.["]*$/.test(key);
+    const plain = /^[^.["$\d][^.["]*$/.test(key) && key !== "*";
     const step = plain ? (path === "" ? key : `.${key}`) : `["${key.replace(/["\\]/g, "\\$&")}"]`;
     leavesOf(inner, most, path + step, found);
   }

@@ -41,6 +41,7 @@ export interface PayloadSettings {
   items?: string;
   where?: Record<string, string | number | boolean>;
   device?: string;
+  ignoreDevices?: readonly string[];
   time?: string;
   timeUnit?: TimeUnit;
   dedupe?: string;

@@ -23,6 +23,8 @@ export interface Sensor extends Source {
 export interface Receiver {
   /** `values` is reused for the next sample. */
   take(values: Float64Array, time: number): void;
+  /** The sensor is known to be gone, so there is no need to wait for its silence. `cause` is a sentence. */
+  fallSilent?(cause: string): void;
 }
 
 /** A message, or a part of one, that was not used. */

@@ -55,12 +55,19 @@ export const channelSchema = v.strictObject({
     "The payload's format. `auto` takes JSON or delimited text, and is the default unless `binary` is given",
     v.optional(v.picklist(FORMATS)),
   ),
-  items: described("Path of the batch inside a JSON payload. Other paths start at an item", v.optional(payloadPath)),
+  items: described(
+    "Path of the batch inside a JSON payload. A `*` in it stands for each key. Other paths start at an item",
+    v.optional(payloadPath),
+  ),
   where: described(
     "Takes only the items that have these values at these paths",
     v.optional(v.record(payloadPath, v.union([v.string(), v.number(), v.boolean()]))),
   ),
-  device: described("Path of the device's id. Each device gets a channel of its own", v.optional(payloadPath)),
+  device: described(
+    "Path of a device's or a tag's name, or `*` for the key that the `*` of `items` matched. Each gets a channel of its own",
+    v.optional(payloadPath),
+  ),
+  ignoreDevices: described("Devices or tags that get no channel", v.optional(v.array(text))),
   time: described("Path of the device's own time. Default: the time of arrival", v.optional(payloadPath)),
   timeUnit: described(
     "Unit of a numeric `time`, since 1970. The default, `auto`, goes by its size",
