@@ -7,7 +7,7 @@ import { TUNING } from "../src/condition/tuning.ts";
 import { loadOfflineConfig } from "../src/config/parse.ts";
 import type { OfflineConfig } from "../src/config/schema/config.ts";
 import { LineSource } from "../src/recording/line_source.ts";
-import { replay } from "../src/replay/replay.ts";
+import { replayTable } from "../src/replay/replay.ts";
 import { type Case, type Score, scoreCase, summarise } from "./scoring.ts";
 import { runTask } from "./task.ts";
 
@@ -25,7 +25,7 @@ function scoreFile(folder: string, listed: Listed, config: OfflineConfig): Score
   const { file, rateHz, learn, faults, changes = faults! } = listed;
   const samples: number[] = [];
   using source = new LineSource(join(folder, file));
-  replay(source, {
+  replayTable(source, {
     config,
     onNote: () => {},
     ...faults

@@ -1,10 +1,11 @@
-import type { ChangeAlarm } from "../channel/types.ts";
 import { printable } from "../common/excerpt.ts";
 import { formatCount, formatMoment } from "../common/format.ts";
 import type { IncidentEvent } from "../condition/types.ts";
+import type { ChangeInMode, SilenceAlarm } from "../watch/events.ts";
 
 /** An alarm or a message about an incident. */
 export interface Numbered {
+  event: string;
   channel: string;
   sample: number;
   detectedAt: string | null;
@@ -19,17 +20,20 @@ const TIME: Column<Numbered> = ["Time", 11, ({ detectedAt }) => detectedAt ? for
 const CHANNEL: Column<Numbered> = ["Channel", 7, ({ channel }) => channel];
 
 export function printJson(message: Numbered): void {
-  console.log("%s", printable(JSON.stringify({ id: `${message.channel}:${message.sample}`, ...message })));
+  const { channel, sample, event } = message;
+  // A change, a silence and its end may all have the same count of samples.
+  const id = event === "silent" || event === "resumed" ? `${channel}:${sample}:${event}` : `${channel}:${sample}`;
+  console.log("%s", printable(JSON.stringify({ id, ...message })));
 }
 
-export function alarmTable(): (alarm: ChangeAlarm) => void {
-  return table<ChangeAlarm>([
+export function alarmTable(): (alarm: ChangeInMode | SilenceAlarm) => void {
+  return table<ChangeInMode | SilenceAlarm>([
     SAMPLE,
-    ["Began after", -11, ({ changeSample }) => formatCount(changeSample)],
+    ["Began after", -11, (alarm) => alarm.event === "change" ? formatCount(alarm.changeSample) : "-"],
     TIME,
     CHANNEL,
-    ["View", 9, ({ view }) => view],
-    ["MMD", 4, ({ mmd }) => mmd.toFixed(2)],
+    ["View", 9, (alarm) => alarm.event === "change" ? alarm.view : alarm.event],
+    ["MMD", 4, (alarm) => alarm.event === "change" ? alarm.mmd.toFixed(2) : "-"],
     ["What changed", 0, ({ summary }) => summary],
   ]);
 }

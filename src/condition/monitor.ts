@@ -186,12 +186,20 @@ export class ConditionMonitor {
     return this.#book.takeEvents();
   }
 
-  /** Says that the sensor is overdue, at a time, after some seconds of quiet. Its next sample closes the incident. */
-  silent(seconds: number, time: number, hasEverSent: boolean = this.samples > 0): readonly IncidentEvent[] {
+  /**
+   * Says that the sensor is overdue, at a time, after some seconds of quiet. Its next sample closes the incident. A
+   * `cause`, if one is known, is the incident's summary.
+   */
+  silent(
+    seconds: number,
+    time: number,
+    hasEverSent: boolean = this.samples > 0,
+    cause?: string,
+  ): readonly IncidentEvent[] {
     const now = { ...this.#clock.now, time };
-    const summary = hasEverSent
-      ? `No sample for ${formatDuration(seconds)}`
-      : `The sensor has never sent a usable sample, in ${formatDuration(seconds)} of listening`;
+    const wait = formatDuration(seconds);
+    const summary = cause ??
+      (hasEverSent ? `No sample for ${wait}` : `The sensor has never sent a usable sample, in ${wait} of listening`);
     const finding = { summary, measure: "seconds", value: Math.round(seconds) } as const;
     this.#book.report("silent", "silent", {}, () => finding, { ...now, time: time - 1000 * seconds }, now);
     this.#isSilent = true;

@@ -7,12 +7,14 @@ import type { LineSource } from "../recording/line_source.ts";
 import { loadReferences } from "../recording/reference.ts";
 import { describeRejection } from "../routing/rejection_text.ts";
 import { type Receiver, Router } from "../routing/router.ts";
-import type { ReplayOptions } from "./replay.ts";
+import { filtersOf } from "../routing/rule.ts";
+import type { Replayed, ReplayOptions } from "./replay.ts";
 import { ReplayedChannel } from "./replayed_channel.ts";
 import { chosenCondition } from "./table_channel.ts";
 
-export function replayCapture(source: LineSource, filters: string[], options: ReplayOptions): ReplayedChannel[] {
+export function replayCapture(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
   const { config, channel: wanted, rateHz, onNote } = options;
+  const filters = config.channels.flatMap(filtersOf);
   if (filters.length === 0) {
     throw new InputError(
       `${source.name} holds MQTT messages. Give --config a file with the channels to read them through.`,
@@ -68,7 +70,7 @@ export function replayCapture(source: LineSource, filters: string[], options: Re
     }, and passed over ${others} on other topics.`,
   );
   for (const { count, first } of rejected.values()) onNote(`${first} (${count} in all)`);
-  if (channels.length > 0) return channels;
+  if (channels.length > 0) return Promise.resolve(channels);
   const found = names.slice(0, 20).map((name) => excerpt(name)).join(", ");
   throw new InputError(
     found

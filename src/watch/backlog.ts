@@ -67,6 +67,11 @@ export class SampleQueue<Target extends Receiver = Receiver> implements Receiver
     if (this.#length === rows.length) this.#drain();
   }
 
+  fallSilent(cause: string): void {
+    this.#drain();
+    this.receiver.fallSilent?.(cause);
+  }
+
   leaveBacklog(): void {
     this.#isEnlisted = false;
     this.#drain();

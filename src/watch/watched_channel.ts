@@ -242,6 +242,12 @@ export class WatchedChannel implements Receiver, ChannelReport {
     this.#raiseIncidents(events);
   }
 
+  fallSilent(cause: string): void {
+    if (this.#silent || this.config.silentAfterSeconds === false) return;
+    this.#raiseSilence("silent", cause);
+    this.#raiseIncidents(this.monitor.silent(this.quietSeconds, Date.now(), true, cause));
+  }
+
   /** After an outage, the sensor gets its whole wait again: it too has to find the broker. */
   restartWait(): void {
     if (!this.#silent) this.silence.quiet = 0;

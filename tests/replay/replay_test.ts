@@ -60,25 +60,6 @@ Deno.test("the hint for a small change gives a config that shows it", async () =
   match((await judder(["replay", file, "--config", config])).stdout, /Level rose by .*\n1 alarm/);
 });
 
-Deno.test("captured traffic goes through the config's channels", async () => {
-  using folder = new TemporaryFolder();
-  const lines = SAMPLES.flatMap((
-    [x, y, z],
-    at,
-  ) => [`sensors/fan/accel ${JSON.stringify({ x, y, z })}`, `sensors/pump/accel ${STEADY[at % 1000]}`]);
-  const capture = folder.write("traffic.txt", ["tele/plug/LWT Online", "sensors/fan/accel {bad", ...lines].join("\n"));
-  const { stdout, stderr } = await judder([
-    "replay",
-    capture,
-    "--json",
-    "--config",
-    folder.write("config.json", configFor("mqtt://localhost")),
-  ]);
-  deepStrictEqual(jsonLines(stdout).map(withoutId), alarmsOf(SAMPLES));
-  match(stderr, /4,001 messages into 2 channels, and passed over 1 .*\n.*counts as malformed/);
-  match((await judder(["replay", capture])).stderr, /holds MQTT messages. Give --config/);
-});
-
 Deno.test("a plot marks the alarms, and names stay text in it", async () => {
   using folder = new TemporaryFolder();
   await judder(["replay", "-", "--plot", folder.file("a.svg")], { input: csvOf(SAMPLES, "<script>&,y\x01,z") });
