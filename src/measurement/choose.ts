@@ -1,0 +1,49 @@
+import { excerpt } from "../common/excerpt.ts";
+import { accelerationUnit } from "./acceleration_unit.ts";
+import { type Classified, classify } from "./classify.ts";
+import { needlessAmong } from "./company.ts";
+import type { Candidate, Choice, Group, LeftOut } from "./types.ts";
+import type { Quantity } from "./vocabulary.ts";
+
+/** Those that say most about a machine. One with no known name comes next, and then the rest. */
+const FOREMOST: (Quantity | undefined)[] = ["acceleration", "velocity", "vibration", "power", "current", undefined];
+const NAMES_SHOWN = 8;
+
+/** Tells measurements from the other numbers of one source, and puts like ones together. */
+export function chooseMeasurements(candidates: readonly Candidate[]): Choice {
+  const all = candidates.map(classify);
+  const needless = needlessAmong(all);
+  const reasonOf = (one: Classified): string | undefined => one.reason ?? needless.get(one);
+  const kindOf = ({ quantity, unit, name }: Classified): string => JSON.stringify([quantity, unit, name.parent]);
+  const rankOf = ([{ quantity }]: Classified[]): number =>
+    FOREMOST.includes(quantity) ? FOREMOST.indexOf(quantity) : FOREMOST.length;
+  const kinds = [...Map.groupBy(all.filter((one) => !reasonOf(one)), kindOf).values()];
+  return {
+    groups: labelled(kinds.sort((first, second) => rankOf(first) - rankOf(second))),
+    leftOut: all.filter(reasonOf).map((one) => ({ name: one.candidate.name, reason: reasonOf(one)! })),
+  };
+}
+
+/** Such as `"total" (a total); "rssi", "snr" (about the radio link)`. */
+export function describeLeftOut(leftOut: readonly LeftOut[]): string {
+  return Array.from(Map.groupBy(leftOut, ({ reason }) => reason), ([reason, alike]) => {
+    const names = alike.slice(0, NAMES_SHOWN).map(({ name }) => excerpt(name)).join(", ");
+    const more = alike.length > NAMES_SHOWN ? ` and ${alike.length - NAMES_SHOWN} more` : "";
+    return `${names}${more} (${reason})`;
+  }).join("; ");
+}
+
+function labelled(kinds: Classified[][]): Group[] {
+  const short = kinds.map(([{ name, quantity }, second]) => (second ? quantity : name.leaf) || quantity || "other");
+  const alike = Map.groupBy(short, (label) => label);
+  const taken = new Set<string>();
+  return kinds.map((members, at) => {
+    const [{ name, quantity }] = members;
+    const full = alike.get(short[at])!.length > 1 ? `${name.parent} ${short[at]}` : short[at];
+    const wanted = full.match(/[\p{L}\p{N}-]+/gu)?.join("_").slice(-60).toWellFormed() ?? "other";
+    const label = taken.has(wanted) ? `${wanted}_${at + 1}` : wanted;
+    taken.add(label);
+    const unit = quantity === "acceleration" ? accelerationUnit(members) : undefined;
+    return { label, names: members.map(({ candidate }) => candidate.name), ...unit && { unit } };
+  });
+}

@@ -1,0 +1,66 @@
+import type { Classified } from "./classify.ts";
+import { BATTERY, type Quantity } from "./vocabulary.ts";
+
+/** A known quantity may well stand still for a while. */
+const FEWEST_TO_CALL_CONSTANT = 30;
+const MOTION: Quantity[] = ["rotation", "magnetism", "tilt"];
+/** What a board with an accelerometer also carries, with nothing to say of the machine. */
+const ON_THE_BOARD: Quantity[] = ["temperature", "pressure", "surroundings", "voltage"];
+const SUPPLY: Quantity[] = ["voltage", "frequency", "power quality"];
+const ELECTRICAL: Quantity[] = ["power", "current", ...SUPPLY];
+
+/** Why a measurement adds nothing to those beside it, for each one of which that is so. */
+export function needlessAmong(all: Classified[]): Map<Classified, string> {
+  const measurements = all.filter(({ reason }) => !reason);
+  const byOwner = Map.groupBy(measurements, ({ owner }) => owner);
+  const company: Company = {
+    hasAxes: measurements.filter(({ isRawAxis }) => isRawAxis).length > 1,
+    hasBattery: all.some(({ reason }) => reason === BATTERY),
+    hasNamed: measurements.some(({ quantity }) => quantity && !MOTION.includes(quantity)),
+    hasLife: measurements.some(({ behaviour }) => !behaviour.isConstant),
+    hasCelsius: measurements.some((one) => one.quantity === "temperature" && !isFahrenheit(one)),
+  };
+  const needless = new Map<Classified, string>();
+  for (const siblings of byOwner.values()) {
+    const quantities = new Set(siblings.map(({ quantity }) => quantity));
+    for (const one of siblings) {
+      const reason = reasonAmong(one, quantities, company);
+      if (reason) needless.set(one, reason);
+    }
+  }
+  return needless;
+}
+
+/** What is true of all the measurements of a source. */
+type Company = Record<"hasAxes" | "hasBattery" | "hasNamed" | "hasLife" | "hasCelsius", boolean>;
+
+/** `beside` holds the quantities of its owner, its own included. */
+function reasonAmong(one: Classified, beside: Set<Quantity | undefined>, company: Company): string | undefined {
+  const { quantity, isRawAxis, name, candidate: { values } } = one;
+  const isOneOf = (kinds: Quantity[], kind = quantity): boolean => kinds.includes(kind!);
+  if (isRawAxis) return undefined;
+  if (isOneOf(MOTION) && company.hasNamed) return company.hasAxes ? "the accelerations say more" : "an orientation";
+  if (company.hasAxes) {
+    const isOfTheBoard = isOneOf(ON_THE_BOARD) && (one.owner === "" || beside.has("acceleration"));
+    if (!quantity || quantity === "acceleration" || isOfTheBoard) return "the accelerations say more";
+  }
+  const hasLoad = beside.has("power") || beside.has("current");
+  if (quantity === "voltage" && company.hasBattery && !hasLoad) return BATTERY;
+  if (isOneOf(SUPPLY) && hasLoad && !(quantity === "frequency" && beside.has("speed"))) return "about the supply";
+  if (quantity === "current" && beside.has("power")) return "the power says the same";
+  if (quantity === "surroundings" && beside.size > 1) return "about the surroundings";
+  if (quantity === "temperature") {
+    const isInMeter = beside.has("power") && beside.has("voltage") &&
+      beside.values().every((kind) => !kind || kind === quantity || isOneOf(ELECTRICAL, kind));
+    if (isInMeter) return "the meter's own temperature";
+    if (company.hasCelsius && isFahrenheit(one)) return "the same in Fahrenheit";
+  }
+  if (!one.behaviour.isConstant || name.axis) return undefined;
+  // A machine that is off reads 0, and is still to be watched.
+  const isTelling = !quantity || values[0] !== 0 && values.length >= FEWEST_TO_CALL_CONSTANT;
+  return isTelling && (company.hasLife || !quantity && company.hasNamed) ? "a constant" : undefined;
+}
+
+function isFahrenheit({ name, unit }: Classified): boolean {
+  return /(?:^| )(?:f|fahrenheit)$/.test(name.levels[0]) || /f$/.test(unit ?? "");
+}
