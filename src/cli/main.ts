@@ -11,6 +11,7 @@ const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Com
   check: { summary: "Check a config file", load: () => import("./check.ts") },
   run: { summary: "Watch sensors, and publish incidents and alarms", load: () => import("./run.ts") },
   notify: { summary: "Send a trial notification to each receiver", load: () => import("./notify.ts") },
+  record: { summary: "Save the sensors' messages, for replay and calibrate", load: () => import("./record.ts") },
   replay: { summary: "List the incidents or alarms that a recording would raise", load: () => import("./replay.ts") },
   calibrate: { summary: "Find a threshold from a healthy recording", load: () => import("./calibrate.ts") },
 };

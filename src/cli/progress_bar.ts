@@ -2,14 +2,20 @@ const WIDTH = 30;
 
 /** A bar on stderr, if that is a terminal. */
 export class ProgressBar implements Disposable {
-  readonly #enabled = Deno.stderr.isTerminal();
-  #shown: number | undefined;
+  readonly #enabled: boolean;
+  #shown: string | undefined;
 
-  show(share: number): void {
-    const percent = Math.floor(100 * Math.min(share, 1));
-    if (!this.#enabled || percent === this.#shown) return;
-    this.#shown = percent;
-    this.#write(`\r[${"#".repeat(Math.round(percent * WIDTH / 100)).padEnd(WIDTH, ".")}] ${percent}%`);
+  constructor(isWanted = true) {
+    this.#enabled = isWanted && Deno.stderr.isTerminal();
+  }
+
+  /** Shows the share that is done, if that is known, and a few words. */
+  show(share: number | undefined, words = ""): void {
+    if (!this.#enabled) return;
+    const parts = share === undefined ? [words] : [barOf(Math.floor(100 * Math.min(share, 1))), words];
+    const line = parts.join(" ").trimEnd();
+    if (line !== this.#shown) this.#write(`\r${line}\x1b[K`);
+    this.#shown = line;
   }
 
   /** Takes the bar off the line, so that something else can be printed. */
@@ -18,11 +24,26 @@ export class ProgressBar implements Disposable {
     this.#shown = undefined;
   }
 
+  /** Prints a line in the bar's place, terminal or not. */
+  note(line: string): void {
+    this.clear();
+    this.#write(`${line}\n`);
+  }
+
   [Symbol.dispose](): void {
     this.clear();
   }
 
   #write(text: string): void {
-    Deno.stderr.writeSync(new TextEncoder().encode(text));
+    const bytes = new TextEncoder().encode(text);
+    try {
+      for (let written = 0; written < bytes.length;) written += Deno.stderr.writeSync(bytes.subarray(written));
+    } catch {
+      // The terminal has gone, which is no reason to give up the work.
+    }
   }
+}
+
+function barOf(percent: number): string {
+  return `[${"#".repeat(Math.round(percent * WIDTH / 100)).padEnd(WIDTH, ".")}] ${percent}%`;
 }

@@ -1,80 +1,85 @@
-import { excerpt } from "../common/excerpt.ts";
-import { counted } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
-import type { Reason } from "../payload/types.ts";
-import { readCapture } from "../recording/capture.ts";
 import type { LineSource } from "../recording/line_source.ts";
-import { loadReferences } from "../recording/reference.ts";
-import { describeRejection } from "../routing/rejection_text.ts";
-import { type Receiver, Router } from "../routing/router.ts";
-import { filtersOf } from "../routing/rule.ts";
+import { OpenChannels, type OpenChannelsHandlers } from "../watch/open_channels.ts";
+import { CaptureChannel } from "./capture_channel.ts";
+import { CaptureClock } from "./capture_clock.ts";
+import { listOf, OpenCapture } from "./capture_opening.ts";
 import type { Replayed, ReplayOptions } from "./replay.ts";
 import { ReplayedChannel } from "./replayed_channel.ts";
 import { chosenCondition } from "./table_channel.ts";
 
-export function replayCapture(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
-  const { config, channel: wanted, rateHz, onNote } = options;
-  const filters = config.channels.flatMap(filtersOf);
-  if (filters.length === 0) {
-    throw new InputError(
-      `${source.name} holds MQTT messages. Give --config a file with the channels to read them through.`,
-    );
-  }
-  if (options.columns) {
-    throw new InputError(`${source.name} holds MQTT messages, so the config's fields stand in place of --columns`);
-  }
-  const references = loadReferences(config.channels);
-  const channels: ReplayedChannel[] = [];
-  const names: string[] = [];
-  const rejected = new Map<Reason, { count: number; first: string }>();
-  const router = new Router<Receiver>(config, {
-    hasRoom: () => names.length < config.limits.channels,
-    open({ name, rule }): Receiver {
-      names.push(name);
-      if (wanted !== undefined && name !== wanted) return { take: () => {} };
-      if (options.plotted && channels.length > 0) {
-        throw new InputError(
-          `A plot shows one channel. Choose with --channel, from ${
-            names.map((name) => excerpt(name)).join(", ")
-          } and any others.`,
-        );
-      }
-      const channelOptions = {
-        name,
-        fields: rule.fields,
-        detector: rule.config.detector,
-        reference: references[rule.index],
-      };
+/** Sends a capture through the agent's own channels, on the capture's clock. */
+export async function replayCapture(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
+  const capture = await OpenCapture.open(source, options, options.onNote);
+  const clock = new CaptureClock(capture.filters);
+  const former = new FormerChannels();
+  let [opened, withSamples] = [0, 0];
+  const onFirstSample = (): void => {
+    if (++withSamples === 1 || !options.plotted || options.channel !== undefined) return;
+    const names = listOf(open.channels.keys());
+    throw new InputError(`A plot shows one channel. Choose with --channel, from ${names} and any others.`);
+  };
+  const handlers: OpenChannelsHandlers = {
+    log: () => {},
+    now: () => clock.now,
+    create(sensor, channelOptions): CaptureChannel {
+      const { name, rule } = sensor;
+      const isWanted = name === (options.channel ?? name);
       const condition = chosenCondition(name, rule.fields, rule.config, options);
-      const replayed = new ReplayedChannel(channelOptions, condition, options);
-      channels.push(replayed);
-      return rateHz ? { take: (values) => replayed.take(values, replayed.channel.samples * 1000 / rateHz) } : replayed;
+      const replayed = new ReplayedChannel(channelOptions, condition, isWanted ? options : {});
+      return new CaptureChannel(sensor, replayed, handlers, { isWanted, rateHz: options.rateHz, onFirstSample });
     },
-    reject(rejection): void {
-      if (!rejected.has(rejection.reason)) {
-        rejected.set(rejection.reason, { count: 0, first: describeRejection(rejection) });
-      }
-      rejected.get(rejection.reason)!.count += rejection.count;
+    raise({ id: _, ...alarm }): void {
+      const { isWanted, replayed } = open.channels.get(alarm.channel) as CaptureChannel;
+      if (!isWanted) return;
+      replayed.alarms++;
+      options.onAlarm?.(alarm);
     },
-  });
-  const ownTopics = `${config.mqtt?.prefix ?? "judder"}/`;
-  let messages = 0;
-  const others = readCapture(source, filters, (topic, payload) => {
-    messages++;
-    if (!topic.startsWith(ownTopics)) router.accept(topic, payload, NaN);
+    onIncidents(channel: CaptureChannel, events): void {
+      if (!channel.isWanted) return;
+      channel.noteIncidents(events);
+      for (const event of events) options.onIncident?.(event);
+    },
+    onOpened: () => void opened++,
+    onWithdrawn: () => {},
+    onRemoved: (channel: CaptureChannel) => void (channel.isWanted && former.add(channel.replayed)),
+  };
+  const open: OpenChannels = new OpenChannels(capture.config, handlers);
+
+  capture.forEach((entry) => {
+    clock.advanceTo(entry, open);
+    if (!("mark" in entry)) open.router.accept(entry.topic, entry.payload, entry.time, entry.retained);
   });
 
-  onNote(
-    `Read ${counted(messages, "message")} into ${
-      counted(names.length, "channel")
-    }, and passed over ${others} on other topics.`,
-  );
-  for (const { count, first } of rejected.values()) onNote(`${first} (${count} in all)`);
-  if (channels.length > 0) return Promise.resolve(channels);
-  const found = names.slice(0, 20).map((name) => excerpt(name)).join(", ");
-  throw new InputError(
-    found
-      ? `No channel is named ${excerpt(wanted!)}. There are ${found}.`
-      : `No message in ${source.name} gave a sample.`,
-  );
+  capture.notes(opened, open.rejections).forEach((note) => options.onNote(note));
+  if (clock.unrecorded.length > 0) options.onNote(`The capture was not listening to ${listOf(clock.unrecorded)}.`);
+  const channels = [...open.channels.values() as Iterable<CaptureChannel>].filter(({ isWanted }) => isWanted);
+  const all: Replayed[] = [...channels.map(({ replayed }) => replayed), former];
+  const sampled = all.filter(({ channel }) => channel.samples > 0);
+  const unheard = all.filter(({ channel, incidents }) => channel.samples === 0 && incidents > 0);
+  if (sampled.length > 0 || unheard.length > 0 && !options.plotted) return [...sampled, ...unheard];
+  throw capture.nothingFor(options.channel, open.channels.keys());
+}
+
+/** The sum of the channels that gave way to others, so that endless topics need no endless memory. */
+class FormerChannels implements Replayed {
+  readonly channel = { name: "former channels", samples: 0 };
+  alarms = 0;
+  incidents = 0;
+  plot: Replayed["plot"];
+
+  add({ channel, alarms, incidents, plot }: Replayed): void {
+    this.channel.samples += channel.samples;
+    this.alarms += alarms;
+    this.incidents += incidents;
+    if (channel.samples > 0) this.plot = plot;
+  }
+
+  hint(): string | undefined {
+    return this.conditionNotes()[0];
+  }
+
+  conditionNotes(): string[] {
+    return this.channel.samples > 0 ? ["Some idle channels gave way to new ones, at limits.channels."] : [];
+  }
 }

@@ -1,4 +1,5 @@
 import { Channel } from "../channel/channel.ts";
+import type { ChannelOptions } from "../channel/types.ts";
 import { WARM_UP_SAMPLES } from "../channel/warm_up.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { messageOf } from "../common/input_error.ts";
@@ -27,6 +28,7 @@ const IDLE_WHEN_ESTABLISHED = 86_400;
 const TICKS_BETWEEN_SUMMARIES = 3600;
 const TICKS_BEFORE_DOUBTING_A_FILTER = 30;
 
+type Settings = Pick<Config, "channels" | "limits" | "http">;
 type Inlet = SampleQueue<WatchedChannel>;
 
 /** Snapshots to carry on from. */
@@ -36,6 +38,8 @@ export interface Snapshots {
 }
 
 export interface OpenChannelsHandlers extends ChannelHandlers {
+  /** Makes each channel in the agent's place, for a replay. */
+  create?(sensor: Sensor, options: ChannelOptions): WatchedChannel;
   onOpened(channel: WatchedChannel): void;
   /** It is out of use, and may yet get a successor. */
   onWithdrawn(channel: WatchedChannel): void;
@@ -52,7 +56,7 @@ export class OpenChannels {
   references: (Float64Array | undefined)[] = [];
   digests: string[] = [];
   messages = 0;
-  readonly #config: Config;
+  readonly #config: Settings;
   readonly #handlers: OpenChannelsHandlers;
   readonly #quietLog: Log;
   readonly #unheard = new UnheardSensors();
@@ -61,7 +65,7 @@ export class OpenChannels {
   #opened = 0;
   #ticks = 0;
 
-  constructor(config: Config, handlers: OpenChannelsHandlers) {
+  constructor(config: Settings, handlers: OpenChannelsHandlers) {
     this.#config = config;
     this.#handlers = handlers;
     this.#quietLog = withoutRepeats(handlers.log);
@@ -170,16 +174,21 @@ export class OpenChannels {
     return overdue;
   }
 
-  #add(sensor: Sensor, { baseline, condition = [] }: Snapshots): WatchedChannel {
+  #add(sensor: Sensor, snapshots: Snapshots): WatchedChannel {
     const { name, rule: { fields, config, index } } = sensor;
-    const monitor = ConditionMonitor.restore(conditionOptions(name, fields, config), ...condition);
-    const rateHz = (): number | undefined => monitor.rateHz;
-    const options = { name, fields, detector: config.detector, reference: this.references[index], rateHz };
-    const channel = baseline ? Channel.restore(options, baseline) : new Channel(options);
-    const watched = new WatchedChannel(sensor, channel, monitor, this.#config.http !== undefined, this.#handlers);
+    const options = { name, fields, detector: config.detector, reference: this.references[index] };
+    const watched = this.#handlers.create?.(sensor, options) ?? this.#create(sensor, options, snapshots);
     this.channels.set(name, watched);
     this.#handlers.onOpened(watched);
     return watched;
+  }
+
+  #create(sensor: Sensor, given: ChannelOptions, { baseline, condition = [] }: Snapshots): WatchedChannel {
+    const { name, rule: { fields, config } } = sensor;
+    const monitor = ConditionMonitor.restore(conditionOptions(name, fields, config), ...condition);
+    const options = { ...given, rateHz: (): number | undefined => monitor.rateHz };
+    const channel = baseline ? Channel.restore(options, baseline) : new Channel(options);
+    return new WatchedChannel(sensor, channel, monitor, this.#config.http !== undefined, this.#handlers);
   }
 
   /** What the router hands a channel's samples to. */

@@ -37,6 +37,8 @@ export interface ChannelHistory {
 
 export interface ChannelHandlers {
   log: Log;
+  /** The time in milliseconds, where that is not the wall clock's. */
+  now?(): number;
   raise(event: AlarmEvent): void;
   /** Also called, with no events, when something else about its incidents has changed. */
   onIncidents(channel: WatchedChannel, events: readonly IncidentEvent[]): void;
@@ -174,7 +176,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   get news(): string {
     const { state, watching, events, lostEvents, smallChange, monitor } = this;
-    const isMuted = monitor.isMutedAt(Date.now());
+    const isMuted = monitor.isMutedAt(this.#now());
     return [state, watching, events, lostEvents, smallChange?.view, monitor.mode, this.#warnings.length, isMuted]
       .join();
   }
@@ -204,7 +206,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
   }
 
   condition(): ConditionState {
-    return this.monitor.state(Date.now());
+    return this.monitor.state(this.#now());
   }
 
   /** Takes over from a channel with other settings, whose sensor is as silent as it was. */
@@ -216,13 +218,13 @@ export class WatchedChannel implements Receiver, ChannelReport {
   /** Sends the closing of incidents that the config no longer has a cause for. */
   settleRestored(): void {
     this.#raiseIncidents(this.monitor.quiet(0));
-    if (this.config.silentAfterSeconds === false) this.#raiseIncidents(this.monitor.dropSilence(Date.now()));
+    if (this.config.silentAfterSeconds === false) this.#raiseIncidents(this.monitor.dropSilence(this.#now()));
   }
 
   /** Throws `CommandError`, and then changes nothing. */
   command(command: Command): void {
     const wasSilent = this.monitor.hasSilentIncident;
-    const events = this.monitor.command(command, Date.now());
+    const events = this.monitor.command(command, this.#now());
     if (wasSilent && !this.monitor.hasSilentIncident) this.silence.quiet = 0;
     this.#raiseIncidents(events, true);
   }
@@ -233,19 +235,13 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   take(values: Float64Array, time: number): void {
     if (this.#silent) this.#raiseSilence("resumed", "Samples are arriving again");
-    const alarm = this.channel.update(values, time);
-    const events = this.monitor.update(values, time);
-    this.trace?.add(values);
-    this.record?.take(values, time);
-    this.#latestTime = time;
-    if (alarm) this.#raiseChange(alarm);
-    this.#raiseIncidents(events);
+    this.analyse(values, time);
   }
 
   fallSilent(cause: string): void {
     if (this.#silent || this.config.silentAfterSeconds === false) return;
     this.#raiseSilence("silent", cause);
-    this.#raiseIncidents(this.monitor.silent(this.quietSeconds, Date.now(), true, cause));
+    this.#raiseIncidents(this.monitor.silent(this.quietSeconds, this.#now(), true, cause));
   }
 
   /** After an outage, the sensor gets its whole wait again: it too has to find the broker. */
@@ -280,15 +276,29 @@ export class WatchedChannel implements Receiver, ChannelReport {
     if (!this.#silent && samplesEver > (isSet ? 0 : 1)) {
       this.#raiseSilence("silent", `No sample for ${formatDuration(silence.quiet)}`);
     }
-    this.#raiseIncidents(monitor.silent(silence.quiet, Date.now(), samplesEver > 0));
+    this.#raiseIncidents(monitor.silent(silence.quiet, this.#now(), samplesEver > 0));
     return false;
+  }
+
+  protected analyse(values: Float64Array, time: number): void {
+    const alarm = this.channel.update(values, time);
+    const events = this.monitor.update(values, time);
+    this.trace?.add(values);
+    this.record?.take(values, time);
+    this.#latestTime = time;
+    if (alarm) this.#raiseChange(alarm);
+    this.#raiseIncidents(events);
+  }
+
+  #now(): number {
+    return this.#handlers.now?.() ?? Date.now();
   }
 
   #raiseChange(alarm: ChangeAlarm): void {
     const id = crypto.randomUUID();
     const { view, field, summary, detectedAt, changedAt, sample, changeSample } = alarm;
     const mode = this.monitor.modeLeftBy(alarm);
-    const past = { id, mode, view, field, summary, detectedAt, changedAt, sample, changeSample, raisedAt: Date.now() };
+    const past = { id, mode, view, field, summary, detectedAt, changedAt, sample, changeSample, raisedAt: this.#now() };
     this.recentAlarms = [past, ...this.recentAlarms].slice(0, RECENT_ALARMS);
     this.alarms++;
     this.events++;
@@ -330,7 +340,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
       event,
       channel: this.name,
       summary,
-      detectedAt: new Date().toISOString(),
+      detectedAt: new Date(this.#now()).toJSON(),
       sample: this.samples,
     });
   }

@@ -1,12 +1,20 @@
 import { deepStrictEqual } from "node:assert/strict";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
-import { isCapture, readCapture } from "../../src/recording/capture.ts";
+import { captureReader, isCapture } from "../../src/recording/capture.ts";
 import { LineSource } from "../../src/recording/line_source.ts";
 
 function withSource(text, use) {
   using folder = new TemporaryFolder();
   using source = new LineSource(folder.write("capture.txt", text));
   return use(source);
+}
+
+function read(text, filters = ["#"], hexFilters = []) {
+  const entries = [];
+  const keep = (entry) =>
+    void entries.push({ ...entry, text: entry.payload && new TextDecoder().decode(entry.payload) });
+  const notes = withSource(text, (source) => captureReader(source, { filters, hexFilters })(source, keep));
+  return { entries, notes };
 }
 
 Deno.test("a capture's topics may hold spaces, and its payloads several lines", () => {
@@ -21,13 +29,9 @@ Deno.test("a capture's topics may hold spaces, and its payloads several lines", 
     ["z/state", "unavailable"],
   ];
   const text = messages.map((message) => `${message.join(" ")}\nother/topic {"x": 9}\nstatus online\n`).join("");
-  const found = [];
-  const others = withSource(
-    text,
-    (source) =>
-      readCapture(source, ["z/+"], (topic, payload) => found.push([topic, new TextDecoder().decode(payload)])),
-  );
-  deepStrictEqual([found, others], [messages, 16]);
+  const all = read(text, ["z/+"]).entries;
+  const found = all.filter(({ topic }) => topic.startsWith("z/")).map(({ topic, text }) => [topic, text]);
+  deepStrictEqual([found, all.length], [messages, 24]);
 });
 
 Deno.test("a table is not taken for a capture, whatever the filters", () => {
