@@ -1,18 +1,17 @@
 import { resolve } from "node:path";
 import { excerpt, printable } from "../common/excerpt.ts";
-import { counted, formatRate } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
 import { filterProblem } from "../common/topics.ts";
 import { parseBrokerUrl } from "../config/broker_url.ts";
 import { loadBrokerSection, parseBrokerConfig } from "../config/parse.ts";
-import { proposeChannels } from "../discovery/propose.ts";
-import { type Finding, recognise } from "../discovery/recognise.ts";
-import { MOST_TOPICS, survey } from "../discovery/survey.ts";
+import { listen } from "../discovery/listen.ts";
+import { propose } from "../discovery/propose.ts";
+import { listeningNotes, tableOf } from "../discovery/report.ts";
 import type { BrokerSettings } from "../mqtt/client_options.ts";
 import type { Arguments, Command } from "./command.ts";
+import { stopSignal } from "./signals.ts";
 
 const PASSWORD_VARIABLE = "JUDDER_MQTT_PASSWORD";
-const MOST_ROWS = 200;
 
 export const command: Command = {
   usage: "discover --url URL [--topic FILTER] [--seconds N]",
@@ -22,7 +21,7 @@ export const command: Command = {
   flags: {
     url: { value: "URL", help: "The broker, such as mqtt://localhost:1883" },
     topic: { value: "FILTER", help: "The topics to listen to. Default: #" },
-    seconds: { value: "N", help: "How long to listen. Default: 5" },
+    seconds: { value: "N", help: "How long to listen, unless Ctrl-C ends it sooner. Default: 5" },
     config: { value: "FILE", help: 'In place of --url and the options below: the "mqtt" section of this config' },
     username: { value: "NAME", help: "User name at the broker" },
     "password-env": { value: "NAME", help: "Environment variable that holds the password" },
@@ -41,12 +40,14 @@ export const command: Command = {
     const note = (text: string): void => console.error("%s", printable(text));
 
     note(`Listening to ${filter} at ${parseBrokerUrl(settings.url)!.shown} for ${seconds} s`);
-    const findings = (await survey(settings, filter, seconds, () => {})).map(recognise);
-    tableOf(findings).forEach(note);
-    const channels = proposeChannels(findings);
+    const started = performance.now();
+    const survey = await listen(settings, filter, seconds, stopSignal());
+    const listened = Math.min(seconds, (performance.now() - started) / 1000);
+    const { channels, findings, notes } = await propose(survey);
+    [...tableOf(findings, listened), ...notes, ...listeningNotes(survey, findings, listened)].forEach(note);
     if (channels.length === 0) {
       const cause = findings.length > 0
-        ? "No topic carries numbers that judder can read unaided"
+        ? "No topic carries a measurement that judder can read unaided"
         : "Nothing was published";
       throw new Error(
         `${cause}. A slow sensor needs more --seconds; a binary one needs a recipe from docs/recipes.md.`,
@@ -56,7 +57,7 @@ export const command: Command = {
     if (mqtt.passwordEnv === PASSWORD_VARIABLE) {
       note(`The config leaves the password out. Put it in ${PASSWORD_VARIABLE}.`);
     }
-    console.log("%s", JSON.stringify({ mqtt, channels }, null, 2));
+    console.log("%s", JSON.stringify({ mqtt, channels, stateDir: "state", http: {} }, null, 2));
   },
 };
 
@@ -94,24 +95,4 @@ function withoutSecrets(
     passwordFile,
     tls: settings.tls,
   };
-}
-
-function tableOf(findings: Finding[]): string[] {
-  if (findings.length === 0) return [];
-  const cut = (text: string, length: number): string => text.length > length ? `${text.slice(0, length - 1)}…` : text;
-  const rows = [
-    ["Topic", "Messages", "Format", "Numeric fields"],
-    ...findings.slice(0, MOST_ROWS).map(({ topic, rate, format, numericFields }) =>
-      [cut(topic, 60), rate > 0 ? formatRate(rate) : "retained", format, cut(numericFields.join(", "), 120)].map(
-        printable,
-      )
-    ),
-  ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const lines = rows.map((row) => row.map((cell, column) => cell.padEnd(widths[column])).join("  ").trimEnd());
-  if (findings.length > MOST_ROWS) lines.push(`and ${counted(findings.length - MOST_ROWS, "more topic")}`);
-  if (findings.length >= MOST_TOPICS) {
-    lines.push(`Only the first ${MOST_TOPICS} topics were looked at. Narrow them with --topic.`);
-  }
-  return ["", ...lines, ""];
 }

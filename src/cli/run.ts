@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path";
 import { Agent } from "../agent/agent.ts";
 import { loadConfig } from "../config/parse.ts";
 import type { Config } from "../config/schema/config.ts";
@@ -12,10 +13,9 @@ export const command: Command = {
   flags: { config: { value: "FILE", help: "The config file" } },
   async run(args): Promise<void> {
     const load = (): Config => {
-      const config = loadConfig(args.required("config"));
-      // systemd sets this for a unit with a StateDirectory. A config pasted over the packaged one then still keeps state.
-      config.stateDir ??= Deno.env.get("STATE_DIRECTORY")?.split(":")[0] || undefined;
-      return config;
+      const path = args.required("config");
+      const config = loadConfig(path);
+      return { ...config, stateDir: stateDirOf(config, path) };
     };
     const started = Promise.withResolvers<Agent>();
     // The agent logs why it refuses a config.
@@ -28,3 +28,18 @@ export const command: Command = {
     await stopped;
   },
 };
+
+/**
+ * systemd names a unit's StateDirectory. That keeps the state of a config that was pasted over the packaged one, and
+ * has no `stateDir`, or one beside itself in /etc that cannot be made.
+ */
+function stateDirOf({ stateDir }: Config, configPath: string): string | undefined {
+  const ofUnit = Deno.env.get("STATE_DIRECTORY")?.split(":")[0] || undefined;
+  if (!stateDir || !ofUnit || dirname(stateDir) !== dirname(resolve(configPath))) return stateDir ?? ofUnit;
+  try {
+    Deno.mkdirSync(stateDir, { recursive: true });
+    return stateDir;
+  } catch {
+    return ofUnit;
+  }
+}

@@ -1,49 +1,77 @@
-import { filterProblem, matchTopic } from "../common/topics.ts";
-import type { PayloadSettings } from "../payload/types.ts";
-import type { Finding } from "./recognise.ts";
+import { excerpt } from "../common/excerpt.ts";
+import { counted } from "../common/format.ts";
+import { filterProblem } from "../common/topics.ts";
+import { chooseMeasurements, describeLeftOut } from "../measurement/choose.ts";
+import { classify } from "../measurement/classify.ts";
+import { isSparkplug } from "../payload/sparkplug.ts";
+import { channelEntries, type ProposedChannel } from "./channel_entries.ts";
+import { type Finding, recognise, ZIGBEE_KEY } from "./recognise.ts";
+import { type Message, Survey } from "./survey.ts";
 
-/** An x, y or z that stands apart from the letters around it, as in accel_x. */
-const AXIS_IN_TOPIC = /(?<=^|[/_.-]|acc|accel)[xyz](?=$|[/_.-])/;
-const AXES = ["x", "y", "z"];
-/** Stands for the axis in a joined topic. No topic can hold it. */
-const AXIS = "\0";
+const MOST_NOTES = 30;
 
-export type ProposedChannel = PayloadSettings & { topic?: string; topics?: Record<string, string> };
+export interface Proposal {
+  channels: ProposedChannel[];
+  findings: Finding[];
+  /** Sentences on what was left out and why, and on what the user has yet to do. */
+  notes: string[];
+}
 
-/** Entries for `channels`: axes on topics of their own are joined, and like topics share a wildcard. */
-export function proposeChannels(findings: Finding[]): ProposedChannel[] {
-  const usable = findings.filter(({ topic, settings }) => settings && !filterProblem(topic));
-  const bare = new Set(usable.filter(({ format }) => format === "number").map(({ topic }) => topic));
-  const sensors = usable.map(({ topic, settings }) => {
-    const pattern = topic.replace(AXIS_IN_TOPIC, AXIS);
-    const isJoined = pattern !== topic && AXES.every((axis) => bare.has(pattern.replace(AXIS, axis)));
-    return { topic, pattern: isJoined ? pattern : topic, kind: JSON.stringify([isJoined, settings]) };
-  });
-  return [...Map.groupBy(sensors, ({ kind }) => kind)].flatMap(([kind, alike]) => {
-    const [isJoined, settings] = JSON.parse(kind) as [boolean, PayloadSettings];
-    const others = sensors.filter((sensor) => sensor.kind !== kind).map(({ topic }) => topic);
-    return fold([...new Set(alike.map(({ pattern }) => pattern))], others).map((filter) =>
-      isJoined
-        ? { topics: Object.fromEntries(AXES.map((axis) => [axis, filter.replace(AXIS, axis)])) }
-        : { topic: filter, ...settings }
-    );
+/** The channels for what a survey heard. */
+export function propose(survey: Survey): Promise<Proposal> {
+  const topics = survey.topics.filter(({ topic }) => !filterProblem(topic) && !isSparkplug(topic));
+  const findings = withoutNeedlessNumbers(topics.map(recognise));
+  const notes = [...leftOutNotes(findings), ...zigbeeNote(findings)];
+  return Promise.resolve({ channels: channelEntries(findings), findings, notes });
+}
+
+/** The same for the first messages of a capture. */
+export function proposeFor(messages: Iterable<Message>): Promise<Proposal> {
+  const survey = new Survey();
+  for (const message of messages) survey.add(message);
+  return propose(survey);
+}
+
+/** A device that gives each number a topic is judged as if they came together, with the topics for names. */
+function withoutNeedlessNumbers(findings: Finding[]): Finding[] {
+  const bare = findings.flatMap(({ heard, bareValues }) => bareValues ? { name: heard.topic, values: bareValues } : []);
+  const devices = Map.groupBy(bare, (candidate) => classify(candidate).owner).values();
+  const reasons = new Map(
+    devices.flatMap((device) => chooseMeasurements(device).leftOut).map(({ name, reason }) => [name, reason]),
+  );
+  return findings.map((finding) => {
+    const reason = reasons.get(finding.heard.topic);
+    return reason ? { ...finding, entries: [], leftOut: [{ name: "value", reason }] } : finding;
   });
 }
 
-/** Puts a + wherever topics differ in one level alone, unless that would take in one of the other topics. */
-function fold(topics: string[], others: string[]): string[] {
-  let filters = topics;
-  for (let level = Math.max(...topics.map((topic) => topic.split("/").length)) - 1; level >= 0; level--) {
-    const widened = (filter: string): string =>
-      filter.split("/").map((name, at) => at === level && !name.includes(AXIS) && !name.startsWith("$") ? "+" : name)
-        .join("/");
-    filters = [...Map.groupBy(filters, widened)].flatMap(([wide, members]) => {
-      const isSafe = (): boolean =>
-        /[^+/]/.test(wide) && !others.some((topic) => matchTopic(wide.replace(AXIS, "x"), topic));
-      return members.length > 1 && isSafe() ? wide : members;
-    });
-  }
-  // Levels that vary together, such as a gateway and its sensor, may leave a topic under another's wildcard.
-  const wildcards = filters.filter((filter) => filter.includes("+"));
-  return filters.filter((filter) => !wildcards.some((wide) => wide !== filter && matchTopic(wide, filter)));
+function leftOutNotes(findings: Finding[]): string[] {
+  const alike = Map.groupBy(
+    findings.filter(({ leftOut }) => leftOut.length > 0),
+    ({ bareValues, leftOut }) => bareValues ? "" : describeLeftOut(leftOut),
+  );
+  const notes = Array.from(alike, ([described, all]) => {
+    const topics = all.map(({ heard, leftOut }) => ({ name: heard.topic, reason: leftOut[0].reason }));
+    if (described === "") return `Left out the topics ${describeLeftOut(topics)}.`;
+    return `Left out of ${namesOf(topics.map(({ name }) => name))}: ${described}.`;
+  });
+  const more = notes.splice(MOST_NOTES).length;
+  return more > 0 ? [...notes, `More is left out of ${counted(more, "other kind")} of topic.`] : notes;
+}
+
+function zigbeeNote(findings: Finding[]): string[] {
+  const unguarded = findings.filter(({ entries, heard }) =>
+    entries.some(({ settings }) => settings.dedupe === ZIGBEE_KEY) &&
+    !new TextDecoder().decode(heard.payloads[0]).includes(`"${ZIGBEE_KEY}"`)
+  );
+  if (unguarded.length === 0) return [];
+  const cause = `${namesOf(unguarded.map(({ heard }) => heard.topic))} came without "${ZIGBEE_KEY}"`;
+  return [
+    `${cause}, so a dead sensor's repeated state looks new. In Zigbee2MQTT, set advanced.last_seen to "ISO_8601".`,
+  ];
+}
+
+/** The first of some topics, and how many more there are. */
+export function namesOf(topics: string[]): string {
+  return excerpt(topics[0]) + (topics.length > 1 ? ` and ${topics.length - 1} more` : "");
 }

@@ -1,59 +1,90 @@
+import { classify } from "../measurement/classify.ts";
+import type { LeftOut } from "../measurement/types.ts";
 import { createDecoder } from "../payload/decoder.ts";
-import { isSparkplug } from "../payload/sparkplug.ts";
-import type { PayloadSettings } from "../payload/types.ts";
-import { type Guess, guessAt, LIMITS } from "./guess.ts";
+import { type Entry, type Reading, readingOf, TAGS } from "./entries.ts";
+import { type Layout, LIMITS } from "./layout.ts";
+import { layoutsOf } from "./layouts.ts";
+import { sampleRate, type Taken } from "./sample_rate.ts";
+import { seriesOf } from "./series.ts";
 import type { TopicSurvey } from "./survey.ts";
 
-/** Topics on which devices and bridges report their own settings and health, in numbers. */
+/** Topics on which devices and bridges report their own settings and health, or are given orders. */
 const NOT_A_SENSOR =
-  /^homeassistant\/.*\/config$|^zigbee2mqtt\/bridge\/|^tasmota\/discovery\/|^tele\/.*\/(?:STATE|INFO\d)$|(?:uptime|rssi|wifi_signal|heap)[^/]*(?:\/state)?$/;
-const FEWEST_TO_TELL_A_COUNTER = 5;
+  /^zigbee2mqtt\/bridge\/|^tasmota\/discovery\/|^tele\/.*\/(?:STATE|INFO\d)$|^cmnd\/|\/(?:set|get|command)$|\/status\/(?:sys|wifi|cloud|mqtt)$|\/event\/(?:stats|status|join|ack|txack|log)$|^\$SYS\//;
+/** Zigbee2MQTT sends a dead sensor's last state again. Only this key, once it is turned on, tells that from news. */
+export const ZIGBEE_KEY = "last_seen";
 
 /** What a topic's payloads turned out to be. */
-export interface Finding extends TopicSurvey, Omit<Guess, "settings"> {
-  /** Settings that have been seen to get samples from it, if any were found. */
-  settings?: PayloadSettings;
+export interface Finding {
+  heard: TopicSurvey;
+  format: string;
+  /** Each has been seen to get samples from it. */
+  entries: Entry[];
+  leftOut: LeftOut[];
+  /** The numbers of a topic that carries them bare. Whether to watch it depends on its neighbours. */
+  bareValues?: readonly number[];
 }
 
-/** Takes the reading of a topic's payloads that finds the most fields, as some may carry only a battery level. */
 export function recognise(heard: TopicSurvey): Finding {
-  const unusable = (format: string): Finding => ({ ...heard, format, numericFields: [] });
-  if (isSparkplug(heard.topic)) return unusable("Sparkplug B, not yet supported");
-  if (NOT_A_SENSOR.test(heard.topic)) return unusable("a device's own status");
-  const guesses = heard.payloads.map((payload) => {
-    const guess = guessAt(payload);
-    return guess.settings && rowsOf([payload], guess.settings).length > 0 ? guess : { ...guess, settings: undefined };
+  if (NOT_A_SENSOR.test(heard.topic)) return { heard, format: "status or commands", entries: [], leftOut: [] };
+  const { format, parts } = layoutsOf(heard.topic, heard.payloads);
+  const chosen = parts.flatMap((rivals) => {
+    const readings = rivals.map((layout) => ({ layout, ...provenReading(layout, heard) }));
+    return readings.sort((first, second) => worth(second) - worth(first)).slice(0, 1);
   });
-  const worth = ({ settings, numericFields }: Guess): number => (settings ? 1e6 : 0) + numericFields.length;
-  const [best] = guesses.sort((first, second) => worth(second) - worth(first));
-  if (!best?.settings) return { ...unusable("too large"), ...best };
-
-  const rows = rowsOf(heard.payloads, best.settings);
-  const kept = (best.settings.fields ?? ["value"]).filter((_, at) => !isCounter(rows.map((row) => row[at])));
-  const fields = best.settings.fields && named(kept, best.numericFields);
-  const numericFields = Array.isArray(fields) && kept[0] === "[0]" && fields[0] === "x" ? fields : best.numericFields;
-  return { ...heard, ...best, numericFields, settings: kept.length > 0 ? { ...best.settings, fields } : undefined };
+  const entries = chosen.flatMap(({ layout: { settings: { where } }, entries }) =>
+    entries.map((entry) =>
+      parts.length > 1 ? { ...entry, label: [...new Set([where!.measurement, entry.label])].join("_") } : entry
+    )
+  );
+  const leftOut = chosen.flatMap(({ leftOut }) => leftOut);
+  const layout = entries.length + leftOut.length > 0 ? chosen[0].layout : undefined;
+  if (layout?.format !== "number") return { heard, format: layout?.format ?? format, entries, leftOut };
+  const [{ values }] = seriesOf(layout);
+  const entry = { label: "value", settings: {}, watched: ["value"] };
+  return {
+    heard,
+    format: "number",
+    entries: [completed(entry, layout, heard) ?? entry],
+    leftOut: [],
+    bareValues: values,
+  };
 }
 
-function rowsOf(payloads: Uint8Array[], settings: NonNullable<Guess["settings"]>): Float64Array[] {
+function provenReading(layout: Layout, heard: TopicSurvey): Reading {
+  const { entries, leftOut } = readingOf(layout);
+  return { entries: entries.flatMap((entry) => completed(entry, layout, heard) ?? []), leftOut };
+}
+
+/** A named quantity counts for more than a number that merely is not known to be useless, and a batch for more still. */
+function worth({ layout, entries, leftOut }: Reading & { layout: Layout }): number {
+  if (entries.length === 0) return Math.min(leftOut.length, 1) / 2;
+  const names = entries.flatMap(({ watched }) => watched).slice(0, 20).map((name) => classify({ name, values: [] }));
+  const telling = names.some(({ isRawAxis }) => isRawAxis) ? 4 : names.some(({ quantity }) => quantity) ? 2 : 1;
+  return telling + (layout.settings.device === "*" ? 10 : layout.settings.items ? 1.5 : 0);
+}
+
+/** The entry with its rate, or undefined if it gets no sample from the payloads that it was made for. */
+function completed(entry: Entry, layout: Layout, heard: TopicSurvey): Entry | undefined {
+  const taken = samplesOf(entry, heard.payloads);
+  if (!taken) return undefined;
+  const { root } = layout.items[0];
+  const isZigbee = heard.topic.startsWith("zigbee2mqtt/") || Object.hasOwn(Object(root), "linkquality");
+  // Tags may each have a pace of their own.
+  const rateHz = entry.label === TAGS ? undefined : sampleRate(heard, root, taken);
+  return { ...entry, settings: { ...entry.settings, ...isZigbee && { dedupe: ZIGBEE_KEY }, ...rateHz && { rateHz } } };
+}
+
+function samplesOf({ settings }: Entry, payloads: Uint8Array[]): Taken | undefined {
   const decode = createDecoder(settings, LIMITS);
-  const width = settings.fields?.length ?? 1;
-  return payloads.flatMap((payload) => {
-    const { count, values } = decode(payload, Date.now());
-    return Array.from({ length: Math.min(count, 100) }, (_, row) => values.slice(row * width, (row + 1) * width));
-  });
-}
-
-/** A clock or a counter, whatever it is called: whole numbers that rise every time, in steps of much the same size. */
-function isCounter(values: number[]): boolean {
-  const steps = values.slice(1).map((value, at) => value - values[at]);
-  return values.length >= FEWEST_TO_TELL_A_COUNTER && values.every(Number.isInteger) &&
-    steps.every((step) => step > steps[0] / 2 && step < steps[0] * 2);
-}
-
-/** Three cells of a row are taken for x, y and z. */
-function named(paths: string[], numericFields: string[]): PayloadSettings["fields"] {
-  if (paths.length !== 3 || !paths.every((path) => /^\[\d+\]$/.test(path))) return paths;
-  const isWholeRow = numericFields.length === 3 && paths[2] === "[2]";
-  return isWholeRow ? ["x", "y", "z"] : { x: paths[0], y: paths[1], z: paths[2] };
+  const byDevice = new Map<string | undefined, number[]>();
+  for (const payload of payloads) {
+    const { count, devices, times } = decode(payload, NaN);
+    for (let at = 0; at < count; at++) {
+      if (!byDevice.has(devices[at])) byDevice.set(devices[at], []);
+      byDevice.get(devices[at])!.push(times[at]);
+    }
+  }
+  const [times] = [...byDevice.values()].sort((first, second) => second.length - first.length);
+  return times && { perMessage: times.length / payloads.length, times: times.filter(Number.isFinite) };
 }

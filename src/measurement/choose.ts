@@ -1,7 +1,7 @@
 import { excerpt } from "../common/excerpt.ts";
 import { accelerationUnit } from "./acceleration_unit.ts";
 import { type Classified, classify } from "./classify.ts";
-import { needlessAmong } from "./company.ts";
+import { CONSTANT, needlessAmong } from "./company.ts";
 import type { Candidate, Choice, Group, LeftOut } from "./types.ts";
 import type { Quantity } from "./vocabulary.ts";
 
@@ -22,6 +22,16 @@ export function chooseMeasurements(candidates: readonly Candidate[]): Choice {
     groups: labelled(kinds.sort((first, second) => rankOf(first) - rankOf(second))),
     leftOut: all.filter(reasonOf).map((one) => ({ name: one.candidate.name, reason: reasonOf(one)! })),
   };
+}
+
+/** Of series that are each watched alone, such as tags, those that are no measurement. */
+export function leftOutOfSeries(candidates: readonly Candidate[]): LeftOut[] {
+  const all = candidates.map(classify);
+  const needless = needlessAmong(all);
+  return all.flatMap((one) => {
+    const reason = one.reason ?? (needless.get(one) === CONSTANT ? CONSTANT : undefined);
+    return reason ? { name: one.candidate.name, reason } : [];
+  });
 }
 
 /** Such as `"total" (a total); "rssi", "snr" (about the radio link)`. */

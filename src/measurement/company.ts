@@ -1,6 +1,7 @@
 import type { Classified } from "./classify.ts";
 import { BATTERY, type Quantity } from "./vocabulary.ts";
 
+export const CONSTANT = "a constant";
 /** A known quantity may well stand still for a while. */
 const FEWEST_TO_CALL_CONSTANT = 30;
 const MOTION: Quantity[] = ["rotation", "magnetism", "tilt"];
@@ -58,7 +59,7 @@ function reasonAmong(one: Classified, beside: Set<Quantity | undefined>, company
   if (!one.behaviour.isConstant || name.axis) return undefined;
   // A machine that is off reads 0, and is still to be watched.
   const isTelling = !quantity || values[0] !== 0 && values.length >= FEWEST_TO_CALL_CONSTANT;
-  return isTelling && (company.hasLife || !quantity && company.hasNamed) ? "a constant" : undefined;
+  return isTelling && (company.hasLife || !quantity && company.hasNamed) ? CONSTANT : undefined;
 }
 
 function isFahrenheit({ name, unit }: Classified): boolean {

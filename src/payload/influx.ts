@@ -1,29 +1,57 @@
-import { linesOf } from "./text.ts";
+/** Up to the first space that has no backslash before it. */
+const SERIES = /[^ \\\r\n]*(?:\\.[^ \\\r\n]*)*/y;
+/** A quote means something only at the start of a value, and a string may run over several lines. */
+const FIELD = /([^=, \\\r\n]*(?:\\.[^=, \\\r\n]*)*)=("[^"\\]*(?:\\[^][^"\\]*)*"|[^", \r\n][^, \r\n]*|)/y;
+const END = /(?:[ \t]+(-?\d+))?[ \t]*(?=[\r\n]|$)/y;
+const [GAP, BLANK, REST_OF_LINE] = [/[ \t]+/y, /(?:\s+|#.*)*/y, /[^\r\n]*/y];
+
+type Line = Record<string, unknown>;
 
 /**
  * One item for each line of Influx line protocol, with its `measurement`, tags, fields and `time` side by side. A line
  * that cannot be read gives undefined. Tags and the time stay text, as nanoseconds do not fit a double.
  */
-export function parseInflux(text: string): (Record<string, unknown> | undefined)[] {
-  return linesOf(text).filter((line) => !line.startsWith("#")).map(parseLine);
+export function parseInflux(text: string): (Line | undefined)[] {
+  const lines: (Line | undefined)[] = [];
+  let at = 0;
+  const take = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (match) at = pattern.lastIndex;
+    return match;
+  };
+  const readLine = (): Line | undefined => {
+    const line = parseSeries(take(SERIES)![0]);
+    if (!line || !take(GAP)) return undefined;
+    do {
+      const [, key, value] = take(FIELD) ?? [];
+      if (!key) return undefined;
+      line[unescape(key)] = fieldValue(value);
+    } while (text[at] === "," && ++at);
+    const end = take(END);
+    if (end?.[1]) line.time ??= end[1];
+    return end ? line : undefined;
+  };
+  while (take(BLANK) && at < text.length) {
+    const start = at;
+    lines.push(readLine());
+    if (lines.at(-1)) continue;
+    at = start;
+    take(REST_OF_LINE);
+  }
+  return lines;
 }
 
-function parseLine(line: string): Record<string, unknown> | undefined {
-  const [series] = splitUnescaped(line, " ", false);
-  const [fields, time, ...extra] = splitUnescaped(line.slice(series.length).trim(), " ", true);
-  const [measurement, ...tags] = splitUnescaped(series, ",", false);
-  if (extra.length > 0 || time !== undefined && !/^-?\d+$/.test(time)) return undefined;
-
-  const item: Record<string, unknown> = Object.create(null);
-  item.measurement = unescape(measurement);
-  if (time !== undefined) item.time = time;
-  for (const [at, pair] of [...tags, ...splitUnescaped(fields, ",", true)].entries()) {
-    const [key] = splitUnescaped(pair, "=", false);
-    if (key === "" || key === pair) return undefined;
-    const value = pair.slice(key.length + 1);
-    item[unescape(key)] = at < tags.length ? unescape(value) : fieldValue(value);
+function parseSeries(series: string): Line | undefined {
+  const [measurement, ...tags] = splitUnescaped(series, ",");
+  const line: Line = Object.create(null);
+  line.measurement = unescape(measurement);
+  for (const tag of tags) {
+    const [key] = splitUnescaped(tag, "=");
+    if (key === "" || key === tag) return undefined;
+    line[unescape(key)] = unescape(tag.slice(key.length + 1));
   }
-  return item;
+  return line;
 }
 
 function fieldValue(text: string): string | number {
@@ -34,14 +62,12 @@ function fieldValue(text: string): string | number {
     : text;
 }
 
-function splitUnescaped(text: string, separator: string, heedQuotes: boolean): string[] {
+function splitUnescaped(text: string, separator: string): string[] {
   const parts: string[] = [];
   let start = 0;
-  let quoted = false;
   for (let at = 0; at < text.length; at++) {
     if (text[at] === "\\") at++;
-    else if (text[at] === '"' && heedQuotes) quoted = !quoted;
-    else if (text[at] === separator && !quoted) {
+    else if (text[at] === separator) {
       parts.push(text.slice(start, at));
       start = at + 1;
     }

@@ -65,9 +65,13 @@ export function leavesOf(
   if (typeof value !== "object" || value === null || Array.isArray(value) && path !== "") return found.set(path, value);
   for (const [key, inner] of Object.entries(value)) {
     if (found.size >= most) break;
-    const plain = /^[^.["$\d][^.["]*$/.test(key) && key !== "*";
-    const step = plain ? (path === "" ? key : `.${key}`) : `["${key.replace(/["\\]/g, "\\$&")}"]`;
-    leavesOf(inner, most, path + step, found);
+    leavesOf(inner, most, stepTo(path, key), found);
   }
   return found;
+}
+
+/** The path of a key in the object at another path. */
+export function stepTo(path: string, key: string): string {
+  if (key === "*" || !/^[^.["$\d][^.["]*$/.test(key)) return `${path}["${key.replace(/["\\]/g, "\\$&")}"]`;
+  return path === "" ? key : `${path}.${key}`;
 }

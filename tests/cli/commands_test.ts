@@ -116,15 +116,22 @@ Deno.test("importing the library starts nothing", async () => {
   deepStrictEqual([(await child.ended).code, child.stderr.items.join("")], [0, ""]);
 });
 
-Deno.test("without a stateDir, run keeps its state where systemd says", async () => {
-  using folder = new TemporaryFolder();
-  await using broker = await startEmbeddedBroker();
-  await using client = await Client.connect(broker.url);
-  const env = { STATE_DIRECTORY: folder.file("state") };
-  await using agent = startJudder(["run", "--config", folder.write("config.json", configFor(broker.url))], { env });
-  await client.status("online");
-  await client.publish("sensors/fan/accel", [[0, 0, 1]]);
-  await agent.logged(/New channel/);
-  await agent.stop();
-  strictEqual([...Deno.readDirSync(folder.file("state/channels"))].length, 1);
-});
+for (const stateDir of [undefined, "taken"]) {
+  Deno.test(`with ${stateDir ? "a stateDir beside the config that cannot be made" : "no stateDir"}, run keeps its state where systemd says`, async () => {
+    using folder = new TemporaryFolder();
+    await using broker = await startEmbeddedBroker();
+    await using client = await Client.connect(broker.url);
+    folder.write("taken", "");
+    const env = { STATE_DIRECTORY: folder.file("state") };
+    await using agent = startJudder([
+      "run",
+      "--config",
+      folder.write("config.json", configFor(broker.url, { stateDir })),
+    ], { env });
+    await client.status("online");
+    await client.publish("sensors/fan/accel", [[0, 0, 1]]);
+    await agent.logged(/New channel/);
+    await agent.stop();
+    strictEqual([...Deno.readDirSync(folder.file("state/channels"))].length, 1);
+  });
+}

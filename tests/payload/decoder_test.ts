@@ -146,6 +146,23 @@ Deno.test("Influx lines may have escapes, strings and integers, and a bad line c
   deepStrictEqual([rows, problems, batch.devices], [[[-5], [1000]], { malformed: 1 }, ["m,1", "2"]]);
 });
 
+Deno.test("Influx lines may have several spaces, a quote in a key, and a string over two lines", () => {
+  const lines = ['m  a"b=7,x=1   1772612120000000000 ', 'm,t="q s="one\ntwo",x=2', 'm x="open', "m x=3 soon", "m x=4"];
+  const { rows, problems, batch } = decode({ format: "influx", fields: ["x"], time: "time" }, lines.join("\r\n"));
+  deepStrictEqual([rows.flat(), problems.malformed, batch.times[0]], [[1, 2, 4], 2, 1_772_612_120_000]);
+  deepStrictEqual(decode({ format: "influx", fields: ['["a\\"b"]'] }, lines[0]).rows, [[7]]);
+});
+
+Deno.test("a * in items stands for each key, and names the device unless that is ignored", () => {
+  const settings = { items: "site.*.rows", device: "*", ignoreDevices: ["spare"], fields: ["v"] };
+  const site = { a: { rows: [{ v: 1 }, { v: 2 }] }, time: 5, spare: { rows: { v: 9 } }, "b.c": { rows: { v: 3 } } };
+  const { rows, problems, batch } = decode(settings, JSON.stringify({ site }));
+  deepStrictEqual([rows.flat(), problems, batch.devices], [[1, 2, 3], {}, ["a", "a", "b.c"]]);
+  deepStrictEqual(decode(settings, JSON.stringify({ site: { spare: site.spare } })).problems, { no_match: 1 });
+  deepStrictEqual(decode(settings, '{"site":7}').problems, { absent_field: 1 });
+  deepStrictEqual(decode({ items: "*", fields: ["v"] }, '{"a":{"v":1},"*":{"v":2}}').rows, [[2]]);
+});
+
 Deno.test("every binary type reads in both byte orders", () => {
   for (
     const [type, bytes, value] of [

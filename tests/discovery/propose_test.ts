@@ -1,0 +1,225 @@
+import { deepStrictEqual, match, ok } from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import * as fc from "fast-check";
+import { parseConfig } from "../../mod.ts";
+import { proposeFor } from "../../src/discovery/propose.ts";
+import { RECIPES } from "../docs/recipes.ts";
+import { routerFor } from "../routing/harness.ts";
+
+const NOW = 1_780_000_000_000;
+const bytesOf = (payload) =>
+  Buffer.from(typeof payload === "string" || payload instanceof Uint8Array ? payload : JSON.stringify(payload));
+const proposal = (messages) =>
+  proposeFor(
+    messages.map(({ payload, ...rest }) => ({ time: NaN, retained: false, ...rest, payload: bytesOf(payload) })),
+  );
+const channelsFor = async (messages) => (await proposal(messages)).channels;
+/** A reading that stays near a level, and rounds to it. */
+const near = (level, at) => level + 0.3 * Math.sin(at * at + level);
+const traffic = (payloadAt, topic = "t", length = 24) =>
+  Array.from({ length }, (_, at) => ({ topic, payload: payloadAt((level) => near(level, at), at) }));
+
+/** Each channel that the proposal for some traffic opens, with the levels of its samples. */
+async function watched(messages, later = []) {
+  const { send, taken } = routerFor(await channelsFor(messages));
+  for (const { topic, payload } of [...messages, ...later]) send(topic, payload);
+  const levels = (rows) => [...new Set(rows.map((row) => row.map(Math.round).join()))].join(" | ");
+  return Object.fromEntries(taken.entries().map(([name, rows]) => [name, levels(rows)]));
+}
+
+for (const { title, messages, rows } of RECIPES.filter(({ entry }) => !entry.binary)) {
+  Deno.test(`for ${title}, the proposed config gives the recipe's samples`, async () => {
+    const { send, taken } = routerFor(await channelsFor(messages));
+    for (const { topic, payload } of messages) send(topic, payload);
+    deepStrictEqual([...taken.values()][0], rows);
+  });
+}
+
+for (
+  const [shape, payloadAt, expected] of [
+    ["a row after a clock", (n, at) => `${5000 + 10 * at},${n(1)},${n(2)},${n(3)}`, { t: "1,2,3" }],
+    ["a row after a date", (n) => `1772612120,${n(1)},${n(2)}`, { t: "1,2" }],
+    ["a counter of any name", (n, at) => ({ msg: at, v: n(4) }), { t: "4" }],
+    ["a total of any name", (n, at) => ({ e: 70 + 0.4 * at, p: n(400), c: 16 }), { t: "400" }],
+    ["vectors", (n) => ({ acc: [n(1), n(2), n(3)], gyro: [n(7), n(8), n(9)], quat: [n(0), 0, 0, 1] }), { t: "1,2,3" }],
+    ["an MPU's names", (n) => ({ AcX: n(1), AcY: n(2), AcZ: n(3), GyX: n(9), Tmp: n(30) }), { t: "1,2,3" }],
+    ["unlike quantities", (n) => ({ v_rms: n(2), temperature: n(50) }), { "t/v_rms": "2", "t/temperature": "50" }],
+    ["a spectrum beside a reading", (n) => ({ rms: n(2), fft: [n(5), n(6), n(7), n(8), n(9), n(1)] }), { t: "2" }],
+    ["one sensor's parts", (n) => ({ x: { rms: n(1) }, y: { rms: n(2) }, z: { rms: n(3) } }), { t: "1,2,3" }],
+    ["fields that come by turns", (n, at) => at % 2 ? { temp1: n(20) } : { temp2: n(30) }, {
+      "t/temperature": "30",
+      "t/temperature_2": "20",
+    }],
+    ["a message's own id", (n, at) => ({ id: `m${at}`, v: n(4) }), { t: "4" }],
+    ["a state", (n, at) => ({ program: at < 12 ? "wash" : "spin", power: n(4) }), { t: "4" }],
+    ["devices by id", (n, at) => ({ id: `m${at % 2}`, rms: n(1 + at % 2) }), { "t/m0": "1", "t/m1": "2" }],
+    ["devices by number", (n, at) => ({ node: at % 2, rms: n(1 + at % 2) }), { "t/0": "1", "t/1": "2" }],
+    ["devices by any word", (n, at) => ({ pump: "ab"[at % 2], rms: n(1 + at % 2), e: 900 * (at % 2) + at }), {
+      "t/a": "1",
+      "t/b": "2",
+    }],
+    ["devices in a list", (n) => ({ units: [{ mac: "a", rms: n(1) }, { mac: "b", rms: n(2) }] }), {
+      "t/a": "1",
+      "t/b": "2",
+    }],
+    ["named devices", (n) => [{ name: "a", x: n(1), y: n(2) }, { name: "b", x: n(3), y: n(4) }], {
+      "t/a": "1,2",
+      "t/b": "3,4",
+    }],
+    ["devices as keys", (n) => ({ ts: NOW, data: { fan: { rms: n(1) }, pump: { rms: n(2) } } }), {
+      "t/fan": "1",
+      "t/pump": "2",
+    }],
+    ["a key for each message", (n, at) => ({ [`P ${at % 2}`]: { rows: [{ x: n(at % 2), y: n(5) }] } }), {
+      "t/P 0": "0,5",
+      "t/P 1": "1,5",
+    }],
+    [
+      "a tag list",
+      (n, at) => ({
+        values: [
+          { id: "Fan.Vibration", v: at === 9 ? 0 : n(2), q: at !== 9, t: NOW + at },
+          { id: "Fan.Speed", v: n(1480), q: true, t: NOW + at },
+          { id: "Fan.RunHours", v: 5100, q: true, t: NOW + at },
+          { id: "Fan.N7", v: 40 + at, q: true, t: NOW + at },
+          { id: "Fan.Running", v: true, q: true, t: NOW + at },
+        ],
+      }),
+      { "t/Fan.Vibration": "2", "t/Fan.Speed": "1480" },
+    ],
+    ["a tag a message", (n, at) => ({ tag: ["flow", "level"][at % 2], value: n(3 + at % 2), unit: "%" }), {
+      "t/flow": "3",
+      "t/level": "4",
+    }],
+    ["tags as keys", (n, at) => ({ Speed: { value: n(9) }, Vibration: { value: n(2) }, Energy: { value: at } }), {
+      "t/Speed": "9",
+      "t/Vibration": "2",
+    }],
+    [
+      "an OPC UA publisher",
+      (n) => ["a", "b"].map((tag, at) => ({ NodeId: `ns=2;s=${tag}`, Value: { Value: n(at), StatusCode: 0 } })),
+      { "t/ns=2;s=a": "0", "t/ns=2;s=b": "1" },
+    ],
+    [
+      "tags of several devices",
+      (n, at) => ({
+        device: "ab"[at % 2],
+        readings: [{ name: "rms", value: n(at % 2) }, { name: "temp", value: n(40) }],
+      }),
+      { "t/a/rms": "0", "t/a/temp": "40", "t/b/rms": "1", "t/b/temp": "40" },
+    ],
+    [
+      "named rows",
+      (n, at) => ({
+        columns: ["n", "az", "gz", "ax"],
+        interval_ms: 10,
+        data: [[2 * at, n(1), n(7), n(2)], [2 * at + 1, n(1), n(7), n(2)]],
+      }),
+      { t: "1,2" },
+    ],
+    ["Influx tags", (n) => `vib,sensor=a value=${n(1)}\nvib,sensor=b value=${n(2)}\ncpu usage=${n(9)}`, {
+      "t/a": "1",
+      "t/b": "2",
+    }],
+    ["Influx tags that are numbers", (n, at) => `vib,sensor=${at % 2},line=3 v=${n(at % 2)}`, {
+      "t/0": "0",
+      "t/1": "1",
+    }],
+    ["Influx measurements", (n) => `vibration value=${n(1)}\nspeed value=${n(2)}\nenergy value=7`, {
+      "t/vibration": "1",
+      "t/speed": "2",
+    }],
+  ]
+) {
+  Deno.test(`the proposal for ${shape} watches each measurement apart`, async () =>
+    deepStrictEqual(await watched(traffic(payloadAt)), expected));
+}
+
+Deno.test("a device that comes later gets a channel too", async () => {
+  const gateway = (name) =>
+    traffic((n, at) => ({ [name]: [{ ts: NOW + at, values: { rms: n(1) } }] }), "v1/gateway/telemetry");
+  deepStrictEqual(
+    Object.keys(await watched(gateway("A"), gateway("B"))),
+    ["A", "B"].map((name) => `v1/gateway/telemetry/${name}`),
+  );
+});
+
+Deno.test("a device with a topic for each number is judged as a whole, and it is said what is left out", async () => {
+  const messages = Object.entries({ power: 400, voltage: 230, energy: 7, uptime: 90 })
+    .flatMap(([name, level]) =>
+      ["a", "b"].map((plug) => ({ topic: `${plug}/sensor/${name}/state`, payload: `${level}` }))
+    );
+  const { channels, notes } = await proposal([...messages, { topic: "m", payload: { rms: 1, rssi: -60 } }]);
+  deepStrictEqual(channels.map(({ topic }) => topic), ["+/sensor/power/state", "m"]);
+  match(notes.join("\n"), /"b\/sensor\/energy\/state" \(a total\).*\nLeft out of "m": "rssi" \(about the radio link\)/);
+});
+
+Deno.test("Zigbee2MQTT's repeat of a dead sensor's state is no sample", async () => {
+  const state = (at) => ({ topic: "z2m/fan", payload: { power: 40, linkquality: 90, last_seen: NOW + at } });
+  const { send, samples } = routerFor(await channelsFor([state(0)]));
+  for (const { topic, payload } of [0, 1, 1].map(state)) send(topic, payload);
+  deepStrictEqual(samples(), { "z2m/fan": [[40], [40]] });
+  match((await proposal([{ topic: "zigbee2mqtt/a", payload: { power: 1 } }])).notes[0], /set advanced.last_seen/);
+});
+
+Deno.test("a rate and a unit are given where they can be told, and nowhere else", async () => {
+  const found = async (payloadAt, timeAt) => {
+    const [{ rateHz, unit }] = await channelsFor(
+      traffic(payloadAt, "t", 300).map((one, at) => ({ ...one, time: timeAt(at) })),
+    );
+    return [rateHz, unit];
+  };
+  const gravity = (n) => ({ x: n(0), y: n(0), z: n(9.8) });
+  const timed = (n, at) => [0, 1].map((nth) => ({ t: NOW + 10 * at + 5 * nth, x: n(0), y: n(0) }));
+  deepStrictEqual(await found(gravity, (at) => 10 * at + 3 * Math.sin(at)), [100, "m/s2"]);
+  deepStrictEqual(await found(gravity, (at) => at / 10), [undefined, "m/s2"]);
+  deepStrictEqual(await found(gravity, (at) => at + 2000 * Math.floor(at / 100)), [undefined, "m/s2"]);
+  deepStrictEqual(await found(timed, () => 0), [200, undefined]);
+  deepStrictEqual(await found((n) => ({ fs: 1600, x: [n(0), n(1)], y: [n(0), n(1)] }), () => 0), [1600, undefined]);
+  deepStrictEqual(await found((n) => ({ rms: n(2) }), (at) => 1000 * at), [undefined, undefined]);
+});
+
+Deno.test("like topics fold into a wildcard, unless it would take in another kind", async () => {
+  const [axes, other] = ['{"x":1,"y":2,"z":3,"rssi":-60}', '{"power":5}'];
+  const topicsOf = async (payloads) =>
+    (await channelsFor(Object.entries(payloads).map(([topic, payload]) => ({ topic, payload }))))
+      .map(({ topic, topics }) => topic ?? topics.y);
+  deepStrictEqual(
+    await topicsOf({ "s/a/1/acc": axes, "s/a/2/acc": axes, "s/b/1/acc": axes, "s/b/2/acc": axes, "s/a/1/log": "boot" }),
+    ["s/+/+/acc"],
+  );
+  deepStrictEqual(await topicsOf({ "z/a": axes, "z/b": axes, "z/plug": other }), ["z/a", "z/b", "z/plug"]);
+  deepStrictEqual(await topicsOf({ a: "1", b: "2" }), ["a", "b"]);
+  const apart = ["fan", "pump"].flatMap((name) => [..."xyz"].map((axis) => [`${name}/acc_${axis}`, "1"]));
+  deepStrictEqual(await topicsOf(Object.fromEntries(apart)), ["+/acc_y"]);
+});
+
+Deno.test("whatever is published, a proposal is a config that run accepts", async () => {
+  const key = fc.oneof(
+    fc.string(),
+    fc.constantFrom("id", "name", "v", "value", "x", "temp", "n", "bn", "*", "", "t", "q"),
+  );
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      fc.nat(),
+      key,
+      fc.array(tie("value"), { maxLength: 4 }),
+      fc.dictionary(key, tie("value"), { maxKeys: 5 }),
+    ),
+  }));
+  const payload = fc.oneof(fc.json({ maxDepth: 3 }), fc.string(), fc.uint8Array(), value, value);
+  const topic = fc.array(fc.constantFrom("a", "b", "", "x", "{1}", "$s", "wash room"), { minLength: 1, maxLength: 3 })
+    .map((levels) => levels.join("/"));
+  let proposals = 0;
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.record({ topic, payload })), async (messages) => {
+      const channels = await channelsFor(messages);
+      if (channels.length > 0) {
+        proposals += parseConfig({ mqtt: { url: "mqtt://localhost" }, channels }).channels.length;
+      }
+    }),
+    { seed: 1, numRuns: Number(Deno.env.get("FUZZ_RUNS") ?? 500) },
+  );
+  ok(proposals > 100);
+});
