@@ -11,6 +11,7 @@ import { defaultAgentId } from "../delivery/own_topics.ts";
 import { Publisher } from "../delivery/publisher.ts";
 import { Link } from "../mqtt/link.ts";
 import { loadReferences } from "../recording/reference.ts";
+import { filtersOf } from "../routing/rule.ts";
 import { StateFolder } from "../storage/state_folder.ts";
 import { fileOf } from "../watch/channel_files.ts";
 import { ChannelStore } from "../watch/channel_store.ts";
@@ -22,6 +23,7 @@ import type { AgentReport } from "../watch/report.ts";
 import type { WebServer } from "../web/server.ts";
 import { withoutRestart } from "./restart_keys.ts";
 import { SessionStore } from "./session_store.ts";
+import { SparkplugUpkeep } from "./sparkplug_upkeep.ts";
 
 const TICK_MS = 1000;
 
@@ -40,6 +42,7 @@ export class Agent implements AsyncDisposable {
   readonly #publisher: Publisher;
   readonly #notifier: Notifier;
   readonly #open: OpenChannels;
+  readonly #sparkplug: SparkplugUpkeep;
   readonly #store: ChannelStore | undefined;
   readonly #recorder: Recorder | undefined;
   #config: Config;
@@ -99,6 +102,7 @@ export class Agent implements AsyncDisposable {
         this.#publisher.retire(channel);
       },
     });
+    this.#sparkplug = new SparkplugUpkeep(this.#open, log);
     log("info", `judder ${VERSION} is starting as ${excerpt(this.#id)}`);
     if (config.stateDir) this.#folder = new StateFolder(config.stateDir, log);
     const shared = { agentId, folder: this.#folder, limit: config.limits.outboxEvents, log };
@@ -152,7 +156,8 @@ export class Agent implements AsyncDisposable {
     const { config, needsRestart } = withoutRestart(this.#config, wanted);
     this.#link!.objections.forgive();
     this.#apply(config, references);
-    await this.#link!.subscribe(this.#open.filters.map(({ filter }) => filter), this.#publisher.subscriptions);
+    await this.#link!.subscribe(config.channels.flatMap(filtersOf), this.#publisher.subscriptions);
+    this.#sparkplug.greet();
     this.#log("info", "Reloaded the config");
     this.#reloadProblem = needsRestart.length > 0
       ? `A restart is needed to change ${needsRestart.join(", ")}`
@@ -189,7 +194,7 @@ export class Agent implements AsyncDisposable {
     warnOfSharedFilters(this.#open.filters, this.#log);
     if (config.mqtt.keepSessionHours) this.#session = new SessionStore(this.#folder, this.#open.router.latest);
     this.#link = new Link(config.mqtt, {
-      filters: this.#open.filters.map(({ filter }) => filter),
+      filters: config.channels.flatMap(filtersOf),
       extras: this.#publisher.subscriptions,
       willTopic: this.#publisher.topics.status,
       // Well above the limit, so that most oversized messages still arrive and are counted.
@@ -203,7 +208,9 @@ export class Agent implements AsyncDisposable {
       onReady: (connection) => {
         this.#open.channels.forEach((channel) => channel.restartWait());
         this.#publisher.connect(connection);
+        this.#sparkplug.greet();
       },
+      onDown: () => this.#open.router.sparkplug.doubt(),
     });
     this.#tickedAt = performance.now();
     this.#timer = setInterval(() => this.#tick(), TICK_MS);
@@ -216,6 +223,7 @@ export class Agent implements AsyncDisposable {
     this.#store?.saveDue();
     const connection = this.#link!.connection;
     this.#recorder?.tick(connection ? seconds : 0);
+    if (connection) this.#sparkplug.tick(connection, seconds, this.#link!.refusedFilters);
     if (connection && this.#open.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
     this.#notifier.send();
     this.#publisher.send(this.#open.channels.values());

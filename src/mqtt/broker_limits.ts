@@ -47,9 +47,10 @@ export class BrokerLimits {
   }
 
   /** Why the broker would not take a message, if it would not. */
-  againstMessage(topic: string, payload: string): string | undefined {
+  againstMessage(topic: string, payload: string | Buffer): string | undefined {
     const { maximumPacketSize: most = this.#isAws ? AWS.packetBytes : Infinity } = this.#announced;
-    const isTooLarge = most < Infinity && Buffer.byteLength(topic + payload) + PACKET_OVERHEAD_BYTES > most;
+    const isTooLarge = most < Infinity &&
+      Buffer.byteLength(topic) + Buffer.byteLength(payload) + PACKET_OVERHEAD_BYTES > most;
     return isTooLarge ? `it is larger than the broker's limit of ${most} bytes` : this.#againstTopic(topic);
   }
 

@@ -1,3 +1,4 @@
+import type { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import mqtt from "mqtt";
 import packetConstants from "mqtt-packet/constants.js";
@@ -6,7 +7,7 @@ import { type BrokerSettings, clientOptions, type Greeting, sessionSeconds } fro
 import { BrokerError } from "./failures.ts";
 import type { Objections } from "./objections.ts";
 import { Pings } from "./pings.ts";
-import type { Purpose, Request } from "./purposes.ts";
+import { bearingOf, type Purpose, type Request } from "./purposes.ts";
 import { RequestQueue, type Sendable } from "./request_queue.ts";
 
 /** Past this much unsent data, or this many unsent requests, messages that can wait are held back. */
@@ -121,8 +122,9 @@ export class Connection {
   }
 
   /** Resolves when the broker has taken the message. At QoS 0 that is known only of a topic's first. */
-  publish(purpose: Purpose, topic: string, payload: string, qos: 0 | 1, retain: boolean): Promise<void> {
-    const { hasQos1, hasRetain } = this.limits;
+  publish(purpose: Purpose, topic: string, payload: string | Buffer, qos: 0 | 1, retain: boolean): Promise<void> {
+    const { hasRetain } = this.limits;
+    const hasQos1 = this.limits.hasQos1 && !bearingOf(purpose).isQos0Only;
     const send = async (wantsAnswer: boolean): Promise<void> => {
       const qos = wantsAnswer && hasQos1 ? 1 : 0;
       await this.#client.publishAsync(topic, payload, { qos, retain: retain && hasRetain });

@@ -8,6 +8,8 @@ interface Bearing {
   restMs: [first: number, longest: number];
   /** Whether it goes ahead of the states. */
   isUrgent: boolean;
+  /** Whether its protocol allows QoS 0 alone. A ping then stands in for the broker's answer. */
+  isQos0Only?: boolean;
   /** What is refused, and what that costs. Without these, whoever asked reports the refusal. */
   verb?: "read" | "publish on" | "stop reading";
   cost?: string;
@@ -28,6 +30,7 @@ const PURPOSES = {
   leaving: { ...OPTIONAL, verb: "stop reading", cost: "Messages that it does not need may still arrive" },
   status: { ...OPTIONAL, verb: "publish on", cost: "Its status is not shown" },
   answer: { ...OPTIONAL, verb: "publish on", cost: "Commands get no answer" },
+  rebirth: { ...OPTIONAL, isQos0Only: true, verb: "publish on", cost: "That Sparkplug node is not asked for a birth" },
   state: { ...OPTIONAL, isUrgent: false, verb: "publish on", cost: "That channel's state is not shown" },
   entity: { ...OPTIONAL, isUrgent: false, verb: "publish on", cost: "Home Assistant lacks its entities" },
 } satisfies Record<string, Bearing>;

@@ -28,6 +28,13 @@ export class Batch {
     if (this.problems.length > 0) this.problems.length = 0;
   }
 
+  /** Drops the whole message over a `Refusal`. Anything else is thrown on. */
+  refuse(refusal: unknown): void {
+    if (!(refusal instanceof Refusal)) throw refusal;
+    this.clear();
+    this.note(refusal.reason, () => refusal.detail);
+  }
+
   /** Refuses the message if it holds more samples than the limit. */
   checkLength(samples: number): void {
     if (samples <= this.#limit) return;

@@ -1,13 +1,16 @@
 import { Batch } from "./batch.ts";
 import { bytesOf, RecordReader } from "./binary.ts";
 import { parseDelimited } from "./delimited.ts";
-import { fieldsOf } from "./fields.ts";
+import { fieldsOf, pathsOf } from "./fields.ts";
 import { parseInflux } from "./influx.ts";
 import { ItemReader } from "./item_reader.ts";
 import { parseJson } from "./json.ts";
 import { Labels, valueAt } from "./labels.ts";
 import { Path } from "./path.ts";
 import { gatherSenml } from "./senml.ts";
+import { decodeMessage } from "./sparkplug/message.ts";
+import { Interest, MetricTable } from "./sparkplug/metric_table.ts";
+import { Sampler } from "./sparkplug/sampler.ts";
 import { textOf } from "./text.ts";
 import { type Format, type PayloadLimits, type PayloadSettings, Refusal } from "./types.ts";
 
@@ -27,17 +30,10 @@ export function createDecoder(settings: PayloadSettings, limits: PayloadLimits):
   return (payload, arrival) => {
     batch.clear();
     try {
-      if (payload.length > limits.payloadBytes) {
-        throw new Refusal(
-          "too_large",
-          `its ${payload.length} bytes are more than the ${limits.payloadBytes} of limits.payloadBytes`,
-        );
-      }
+      if (payload.length > limits.payloadBytes) throw Refusal.tooLarge(payload.length, limits.payloadBytes);
       read(payload, batch, arrival);
     } catch (refusal) {
-      if (!(refusal instanceof Refusal)) throw refusal;
-      batch.clear();
-      batch.note(refusal.reason, () => refusal.detail);
+      batch.refuse(refusal);
     }
     if (batch.count === 0 && batch.problems.length === 0) {
       if (settings.where) batch.note("no_match", () => `nothing in it passes the channel's "where"`);
@@ -63,6 +59,7 @@ const READERS: Record<Format, (settings: PayloadSettings, limits: PayloadLimits)
     return (payload, batch) => reader.readItems(parseInflux(textOf(payload)), undefined, batch);
   },
   binary,
+  sparkplug,
 };
 
 function jsonOrDelimited(settings: PayloadSettings, limits: PayloadLimits, isJson: (text: string) => boolean): Reader {
@@ -88,5 +85,16 @@ function binary(settings: PayloadSettings, { nesting }: PayloadLimits): Reader {
     if (!labels.passes(root, root)) return;
     reader.read(bytesOf(valueAt(path, root), encoding), batch);
     for (let at = 0; at < batch.count; at++) if (!labels.attach(batch, at, root, root, at)) batch.count = 0;
+  };
+}
+
+/** Takes each payload as one sender's data. Births and deaths are told by their topics, which only a router sees. */
+function sparkplug(settings: PayloadSettings, { payloadBytes, batchSamples }: PayloadLimits): Reader {
+  const sampler = new Sampler(pathsOf(settings));
+  const table = new MetricTable(new Interest(sampler.names, batchSamples));
+  return (payload, batch) => {
+    const update = table.read(decodeMessage(payload, payloadBytes), false);
+    sampler.fill(batch, table, update);
+    table.hold(update);
   };
 }

@@ -8,12 +8,19 @@ export interface Field {
 }
 
 /** The fields that the settings name. A sensor that sends bare numbers needs to name none. */
-export function fieldsOf({ fields = ["value"] }: PayloadSettings): Field[] {
+export function fieldsOf({ fields = ["value"], format }: PayloadSettings): Field[] {
   const pairs = Array.isArray(fields) ? fields.map((path) => [path, path]) : Object.entries(fields);
-  return pairs.map(([name, path]) => ({ name, path: new Path(path) }));
+  // A metric's name is a single step, whatever is in it.
+  return pairs.map(([name, path]) => ({ name, path: new Path(format === "sparkplug" ? JSON.stringify(path) : path) }));
+}
+
+/** The fields' paths as they are written. In Sparkplug they are the names of metrics. */
+export function pathsOf({ fields = ["value"] }: PayloadSettings): string[] {
+  return Object.values(fields);
 }
 
 /** The names of the fields that an entry of `channels` watches. A join has one for each of its topics. */
 export function fieldNames(settings: PayloadSettings & { topics?: Record<string, string> }): string[] {
-  return settings.topics ? Object.keys(settings.topics) : fieldsOf(settings).map(({ name }) => name);
+  const named = settings.topics ?? settings.fields;
+  return named && !Array.isArray(named) ? Object.keys(named) : pathsOf(settings);
 }

@@ -1,5 +1,4 @@
-export const SPARKPLUG_ADVICE =
-  "it is Sparkplug B, which judder does not read yet. Have a bridge publish its metrics as JSON";
+export const SPARKPLUG_ADVICE = 'it is Sparkplug B. Give its channel "format": "sparkplug", and metrics as "fields"';
 
 /** Whether a topic lies in Sparkplug B's namespace, whose payloads are protobuf. */
 export function isSparkplug(topic: string): boolean {

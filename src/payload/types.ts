@@ -15,6 +15,8 @@ export type Reason =
   | "bad_time"
   | "repeat"
   | "retained"
+  | "historical"
+  | "awaiting_birth"
   | "channel_limit";
 
 export const BINARY_TYPES = ["int8", "uint8", "int16", "uint16", "int32", "uint32", "float32", "float64"] as const;
@@ -30,7 +32,7 @@ export interface BinaryLayout {
   encoding?: "hex" | "base64";
 }
 
-export const FORMATS = ["auto", "json", "delimited", "senml", "influx", "binary"] as const;
+export const FORMATS = ["auto", "json", "delimited", "senml", "influx", "binary", "sparkplug"] as const;
 
 export type Format = typeof FORMATS[number];
 
@@ -57,4 +59,8 @@ export interface PayloadLimits {
 /** Why a whole message cannot be used. It is no `Error`, since a flood of bad messages should not pay for stack traces. */
 export class Refusal {
   constructor(readonly reason: Reason, readonly detail: string) {}
+
+  static tooLarge(bytes: number, limit: number): Refusal {
+    return new Refusal("too_large", `its ${bytes} bytes are more than the ${limit} of limits.payloadBytes`);
+  }
 }

@@ -7,6 +7,6 @@ export function conditionOptions(
   fields: readonly string[],
   entry: Partial<ChannelConfig>,
 ): ConditionOptions {
-  const { modes, rateHz, unit, bounds, time } = entry;
-  return { name, fields, modes, rateHz, unit, bounds, ownTimes: time !== undefined };
+  const { modes, rateHz, unit, bounds, time, format } = entry;
+  return { name, fields, modes, rateHz, unit, bounds, ownTimes: time !== undefined || format === "sparkplug" };
 }

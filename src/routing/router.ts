@@ -1,12 +1,16 @@
+import { matchTopic } from "../common/topics.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Batch, Problem } from "../payload/batch.ts";
 import { isSparkplug, SPARKPLUG_ADVICE } from "../payload/sparkplug.ts";
+import { isFromHost, parseTopic } from "../payload/sparkplug/topics.ts";
 import { Join } from "./join.ts";
 import { type Source, withSuffix } from "./names.ts";
 import { LatestMessages, Repeats } from "./repeats.ts";
 import { Rule } from "./rule.ts";
+import { SparkplugNodes } from "./sparkplug_nodes.ts";
 
 const LONGEST_CACHED_TOPIC = 256;
+const RETAINED: Problem = { reason: "retained", count: 1, detail: "it is retained, so it may be old" };
 
 /** One sensor, as its messages and the config define it. */
 export interface Sensor extends Source {
@@ -61,6 +65,7 @@ interface Route<Target> {
 /** Takes each message to the channels that it is meant for, once each, opening them as their sensors appear. */
 export class Router<Target extends Receiver> {
   readonly latest = new LatestMessages();
+  readonly sparkplug: SparkplugNodes;
   #rules: Rule[];
   readonly #handlers: RouterHandlers<Target>;
   readonly #channelLimit: number;
@@ -72,6 +77,15 @@ export class Router<Target extends Receiver> {
     this.#rules = channels.map((config, index) => new Rule(config, index, limits));
     this.#handlers = handlers;
     this.#channelLimit = limits.channels;
+    this.sparkplug = new SparkplugNodes(limits, {
+      hasChannel: (rule, topic) => this.#entries.has(keyOf(rule, { topic })),
+      fallSilent: (isGone, cause) => {
+        for (const { sensor, receiver } of [...this.#entries.values()]) {
+          if (sensor.rule.sampler && isGone(parseTopic(sensor.topic)!)) receiver?.fallSilent?.(cause);
+        }
+      },
+    });
+    this.sparkplug.watch(this.#rules);
   }
 
   get rules(): Rule[] {
@@ -84,17 +98,16 @@ export class Router<Target extends Receiver> {
     rules.forEach((rule, index) => rule.index = index);
     this.#entries = new Map(this.#entries.values().map((entry) => [keyOf(entry.sensor.rule, entry.sensor), entry]));
     this.#routes.clear();
+    this.sparkplug.watch(rules);
   }
 
   /** Takes a message that arrived at a time in milliseconds, or NaN. Only QoS 1 says if it may be `redelivered`. */
   accept(topic: string, payload: Uint8Array, arrival: number, retained = false, redelivered?: boolean): void {
-    for (const route of this.#routes.get(topic) ?? this.#findRoutes(topic)) {
+    const routes = this.#routes.get(topic) ?? this.#findRoutes(topic);
+    if (this.sparkplug.isInUse && this.#acceptSparkplug(routes, topic, payload, arrival, retained)) return;
+    for (const route of routes) {
       if (retained) {
-        this.#reject(route, topic, payload, {
-          reason: "retained",
-          count: 1,
-          detail: "it is retained, so it may be old",
-        });
+        this.#reject(route, topic, payload, RETAINED);
       } else if (route.isSparkplug) {
         this.#reject(route, topic, payload, { reason: "unsupported", count: 1, detail: SPARKPLUG_ADVICE });
       } else {
@@ -117,6 +130,37 @@ export class Router<Target extends Receiver> {
     this.#entries.get(key)!.receiver = undefined;
     this.#entries.delete(key);
     this.#names.delete(sensor.name);
+  }
+
+  /** Says whether an entry of the format `sparkplug` has dealt with the message. */
+  #acceptSparkplug(
+    all: Route<Target>[],
+    topic: string,
+    payload: Uint8Array,
+    arrival: number,
+    retained: boolean,
+  ): boolean {
+    if (!isSparkplug(topic)) return false;
+    const address = parseTopic(topic);
+    if (!address) {
+      if (isFromHost(topic)) return true;
+      if (!this.#rules.some(({ sampler, filters }) => sampler && matchTopic(filters[0], topic))) return false;
+      const detail = "its topic is not of the form spBv1.0/<group>/<type>/<node>, with a device just for the D types";
+      this.#handlers.reject({ reason: "unsupported", count: 1, detail, topic, payload, receiver: undefined });
+      return true;
+    }
+    const routes = all.filter(({ rule }) => rule.sampler);
+    if (routes.length === 0 && !this.sparkplug.concerns(address)) return false;
+    if (retained) {
+      this.sparkplug.acceptRetained(address, payload, routes.length > 0);
+      for (const route of routes) this.#reject(route, topic, payload, RETAINED);
+      return true;
+    }
+    this.sparkplug.accept(address, payload, routes, (route, batch) => {
+      this.#deliver(route, batch, arrival);
+      for (const problem of batch.problems) this.#reject(route, topic, payload, problem);
+    });
+    return true;
   }
 
   #dropIfTaken({ config, index }: Rule, topic: string, batch: Batch, redelivered: boolean): void {
@@ -150,7 +194,7 @@ export class Router<Target extends Receiver> {
       const sample = join?.sample ?? route.rule.sample;
       if (!join) { for (let i = 0; i < sample.length; i++) sample[i] = values[at * sample.length + i]; }
       else if (!join.add(route.filter, values[at])) continue;
-      const ownTime = config.time === undefined ? NaN : batch.times[at];
+      const ownTime = route.rule.hasOwnTimes ? batch.times[at] : NaN;
       entry.receiver!.take(sample, Number.isNaN(ownTime) ? arrival : ownTime);
     }
   }

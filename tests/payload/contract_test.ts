@@ -56,7 +56,7 @@ for (const [name, [settings, encode]] of Object.entries(FORMATS)) {
     deepStrictEqual(outcome({ payloadBytes: payload.length - 1 }).problems, { too_large: 1 });
   });
 
-  if (name !== "raw binary") {
+  if (typeof encode(ROWS) === "string") {
     Deno.test(`${name}: a byte-order mark, padding, a line end and NULs change nothing`, () => {
       deepStrictEqual(decode(settings, `\ufeff ${encode(ROWS)} \r\n\0\0`).rows, ROWS);
     });

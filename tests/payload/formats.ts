@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import { createDecoder } from "../../src/payload/decoder.ts";
+import { encode, encodeRaw, floatArray, NOW } from "../support/sparkplug.ts";
 
 export const LIMITS = { payloadBytes: 2 ** 20, nesting: 32, batchSamples: 1000 };
 const fields = ["x", "y", "z"];
@@ -43,6 +44,15 @@ export const FORMATS = {
     (rows) => JSON.stringify({ d: packed(rows).toString("hex") }),
   ],
   "base64 text": [{ fields, binary: { ...int16, encoding: "base64" } }, (rows) => packed(rows).toString("base64")],
+  "Sparkplug metrics": [
+    { fields, format: "sparkplug" },
+    (rows) =>
+      encode(rows.flatMap((row, t) => row.map((value, at) => ({ name: fields[at], value, timestamp: NOW + t })))),
+  ],
+  "Sparkplug arrays": [
+    { fields, format: "sparkplug" },
+    (rows) => encodeRaw(fields.map((name, axis) => floatArray(name, rows.map((row) => row[axis])))),
+  ],
 };
 
 /** The rows that a payload gives, with its problems counted by reason. */

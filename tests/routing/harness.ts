@@ -5,12 +5,15 @@ import { Router } from "../../src/routing/router.ts";
 /** A router whose channels only write down what they are given. */
 export function routerFor(channels, limits = {}) {
   const config = parseConfig({ mqtt: { url: "mqtt://localhost" }, channels, limits });
-  const [taken, times, rejected] = [new Map(), [], []];
+  const [taken, times, rejected, silenced] = [new Map(), [], [], []];
   const router = new Router(config, {
     hasRoom: () => taken.size < config.limits.channels,
     open({ name }) {
       taken.set(name, []);
-      return { take: (values, time) => (taken.get(name).push([...values]), times.push(time)) };
+      return {
+        take: (values, time) => (taken.get(name).push([...values]), times.push(time)),
+        fallSilent: (cause) => silenced.push([name, cause]),
+      };
     },
     reject: ({ reason, detail }) => rejected.push({ reason, detail }),
   });
@@ -22,7 +25,9 @@ export function routerFor(channels, limits = {}) {
       retained,
     );
   return {
+    router,
     send,
+    silenced,
     taken,
     times,
     rejected,

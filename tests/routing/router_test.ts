@@ -79,7 +79,7 @@ Deno.test("retained, unusable and Sparkplug messages open no channel", () => {
   send("b", "{");
   send("spBv1.0/plant/DDATA/edge/fan", Uint8Array.of(8, 1));
   deepStrictEqual([taken.size, reasons()], [0, ["retained", "malformed", "unsupported"]]);
-  match(rejected[2].detail, /Sparkplug B, which judder does not read yet/);
+  match(rejected[2].detail, /Sparkplug B. Give its channel "format": "sparkplug"/);
 });
 
 Deno.test("a join pairs each device's axes, in any order, and a missing reading keeps them in step", () => {

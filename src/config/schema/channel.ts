@@ -14,7 +14,7 @@ function namedEntries(value: v.GenericSchema<string>): v.GenericSchema<Record<st
 }
 
 const fieldList = v.pipe(
-  v.array(payloadPath),
+  v.array(text),
   v.minLength(1, HOW_MANY),
   v.maxLength(MAX_FIELDS, HOW_MANY),
   v.check((paths) => new Set(paths).size === paths.length, "must not name a field twice"),
@@ -48,8 +48,8 @@ export const channelSchema = v.strictObject({
     v.optional(namedEntries(filter)),
   ),
   fields: described(
-    "The values to watch: a list of paths, or an object from names to paths. Default: one bare number",
-    v.optional(v.union([fieldList, namedEntries(payloadPath)])),
+    "The values to watch: a list of paths, or an object from names to paths. In Sparkplug a path is a metric's name. Default: one bare number",
+    v.optional(v.union([fieldList, namedEntries(text)])),
   ),
   format: described(
     "The payload's format. `auto` takes JSON or delimited text, and is the default unless `binary` is given",
@@ -75,6 +75,10 @@ export const channelSchema = v.strictObject({
   ),
   dedupe: described("Path of a sequence number or time. A sample that repeats one is dropped", v.optional(payloadPath)),
   binary: described("The layout of packed numbers", v.optional(binarySchema)),
+  requestRebirth: described(
+    "Whether judder may ask a Sparkplug edge node for its births. It is the only command that it sends. Default false",
+    v.optional(v.boolean()),
+  ),
   silentAfterSeconds: described(
     "Wait before a sensor counts as silent, or `false` for none. The default follows the sensor's own pace",
     v.optional(v.union([positive, v.literal(false)])),
