@@ -1,6 +1,7 @@
 import type { Log } from "../common/log.ts";
 import { levelsOf, matchTopic } from "../common/topics.ts";
 import type { Config } from "../config/schema/config.ts";
+import type { Connection } from "../mqtt/connection.ts";
 import { Link } from "../mqtt/link.ts";
 import { filtersOf } from "../routing/rule.ts";
 import { linesOf } from "./capture_format.ts";
@@ -29,6 +30,8 @@ export class CaptureRecorder {
   readonly #ownTopics: string;
   readonly #matching = new Map<string, string[]>();
   #timer: ReturnType<typeof setInterval> | undefined;
+  /** The latest, even once it has ended. */
+  #connection: Connection | undefined;
   #isUp = false;
   #refused = "";
   #latestLine = 0;
@@ -55,7 +58,8 @@ export class CaptureRecorder {
       largestPacket: 16 * 2 ** 20 + config.limits.payloadBytes,
       log: (...line) => this.#timer !== undefined && log(...line),
       onMessage: (topic, payload, retained) => this.#take(topic, payload, retained),
-      onReady: () => {
+      onReady: (connection) => {
+        this.#connection = connection;
         const { refusedFilters, problem } = this.#link;
         if (this.#timer === undefined && problem) {
           if (this.filters.every((filter) => refusedFilters.includes(filter))) return ready.reject(new Error(problem));
@@ -114,8 +118,7 @@ export class CaptureRecorder {
     const now = this.#now();
     const { connection } = this.#link;
     if (connection) {
-      this.#noteProof();
-      if (this.#provenAt - this.#latestLine >= ALIVE_EVERY_MS) this.#write({ mark: "alive", time: this.#provenAt });
+      this.#writeProof(ALIVE_EVERY_MS);
       // A link may die unnoticed, and the agent blames no sensor until the broker has answered.
       if (now - this.#latestLine >= TICK_MS) connection.ping();
       this.#askedAt = now;
@@ -124,10 +127,14 @@ export class CaptureRecorder {
     this.#output.flush();
   }
 
-  #noteProof(): void {
-    const heard = this.#link.connection?.heard ?? this.#heard;
+  /** Says how long the broker is known to have been there, if that is some time past the latest line. */
+  #writeProof(leastMs: number): void {
+    const heard = this.#connection?.heard ?? this.#heard;
     if (heard !== this.#heard) this.#provenAt = this.#askedAt;
     this.#heard = heard;
+    if (this.#isUp && this.#provenAt - this.#latestLine >= leastMs) {
+      this.#write({ mark: "alive", time: this.#provenAt });
+    }
   }
 
   #noteRefusals(): void {
@@ -139,8 +146,7 @@ export class CaptureRecorder {
 
   #finishListening(mark: "down" | "end"): void {
     const time = this.#now();
-    this.#noteProof();
-    if (this.#isUp && this.#provenAt > this.#latestLine) this.#write({ mark: "alive", time: this.#provenAt });
+    this.#writeProof(1);
     this.#isUp = false;
     this.#write({ mark, time });
   }
@@ -150,6 +156,7 @@ export class CaptureRecorder {
     const [time, steady] = [Date.now(), performance.now()];
     const from = this.#wall + Math.round(Math.min(steady - this.#steady, LONGEST_TICK_MS));
     if (Math.abs(time - from) >= SMALLEST_CLOCK_STEP_MS) {
+      this.#writeProof(1);
       this.#write({ mark: "jump", time, from });
       this.#provenAt = this.#askedAt = 0;
     }
