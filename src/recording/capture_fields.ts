@@ -89,6 +89,14 @@ export function retainedTest(lines: LineFields[]): (fields: LineFields) => boole
   return ({ numbers }) => isOpening &&= numbers[places[0]] === 1;
 }
 
+/** Hex has no spaces, so words before it belong to the topic. */
+export function asHex<Fields extends LineFields>(fields: Fields): Fields {
+  const at = fields.payload.lastIndexOf(" ");
+  const words = fields.payload.slice(0, Math.max(at, 0));
+  const isOfTopic = /^[^{["=]{1,200}$/.test(words) && !isHex(words.replaceAll(" ", ""));
+  return isOfTopic ? { ...fields, topic: `${fields.topic} ${words}`, payload: fields.payload.slice(at + 1) } : fields;
+}
+
 /** Whether payloads are `%x`. Whole numbers are hex digits too, unless they plainly spell digits. */
 export function areHex(payloads: string[]): boolean {
   // The last may be cut short.

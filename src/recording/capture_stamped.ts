@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import { counted, formatCount } from "../common/format.ts";
 import { matchTopic } from "../common/topics.ts";
-import { areHex, fieldSplitter, isHex, type LineFields, retainedTest } from "./capture_fields.ts";
+import { areHex, asHex, fieldSplitter, isHex, type LineFields, retainedTest } from "./capture_fields.ts";
 import { CLIENT_REMARK } from "./capture_json.ts";
 import { withinSeconds } from "./capture_seconds.ts";
 import { findStamps } from "./capture_stamps.ts";
@@ -29,7 +29,7 @@ export function stampedReader(
   };
   const parsed = head.map(newParser());
   const messages = parsed.filter((message) => message !== undefined);
-  const hasHex = areHex(messages.map(({ payload }) => payload.trimEnd()));
+  const hasHex = areHex(messages.map((message) => asHex(message).payload));
   // A table too may have a time and then a name. It gives itself away by a header, or by a table's separator.
   const mayBeTable = !parsed[0] || /[,;\t]/.test(separator);
   const named = filters.filter((filter) => /[^+#/]/.test(filter));
@@ -40,14 +40,13 @@ export function stampedReader(
   if (messages.filter(isSure).length < Math.min(3, head.length)) return undefined;
 
   const bytesOf = ({ topic, payload }: Stamped): Uint8Array => {
-    const digits = payload.trimEnd();
-    if (!hasHex || !isHex(digits)) return Buffer.from(payload);
-    const bytes = Buffer.from(digits, "hex");
+    if (!hasHex || !isHex(payload)) return Buffer.from(payload);
+    const bytes = Buffer.from(payload, "hex");
     const isSentAsHex = hexFilters.some((filter) => matchTopic(filter, topic));
     return isSentAsHex && !isHex(bytes.toString().trim()) ? Buffer.from(payload) : bytes;
   };
   const read: CaptureReader = (source, visit) => {
-    const [parse, isRetained] = [newParser(), retainedTest(messages)];
+    const [parse, isRetained] = [newParser(), retainedTest(hasHex ? messages.map(asHex) : messages)];
     let pending: Stamped | undefined;
     let [undated, firstUndated] = [0, 0];
     const flush = (): boolean => {
@@ -68,7 +67,7 @@ export function stampedReader(
       if (Number.isNaN(message.time)) {
         undated++;
         firstUndated ||= number;
-      } else pending = message;
+      } else pending = hasHex ? asHex(message) : message;
       return true;
     });
     flush();

@@ -9,6 +9,7 @@ import { captureReader } from "../recording/capture.ts";
 import type { CaptureReader, CaptureVisitor, Lines } from "../recording/capture_types.ts";
 import { filtersOf } from "../routing/rule.ts";
 import type { Rejections } from "../watch/rejections.ts";
+import { withProposedChannels } from "./capture_proposal.ts";
 import type { RecordingChoice } from "./table_channel.ts";
 
 const MOST_NAMED = 20;
@@ -24,20 +25,19 @@ export class OpenCapture {
   #others = 0;
   #readerNotes: string[] = [];
 
-  static open(
+  /** `onNote` hears of the channels that are chosen, if the config has none. */
+  static async open(
     source: Lines,
     { config, columns }: RecordingChoice,
-    _note: (text: string) => void,
+    onNote: (note: string) => void,
   ): Promise<OpenCapture> {
     if (columns) {
       throw new InputError(`${source.name} holds MQTT messages, so the config's fields stand in place of --columns`);
     }
-    if (config.channels.length === 0) {
-      throw new InputError(
-        `${source.name} holds MQTT messages. Give --config a file with the channels to read them through.`,
-      );
-    }
-    return Promise.resolve(new OpenCapture(source, config));
+    if (config.channels.length > 0) return new OpenCapture(source, config);
+    const proposed = await withProposedChannels(source, config, ownTopicTest(config));
+    for (const note of proposed.notes) onNote(note);
+    return new OpenCapture(source, proposed.config);
   }
 
   private constructor(source: Lines, config: OfflineConfig) {

@@ -29,8 +29,14 @@ brokerTest("a replay of what record heard beside the agent gives that agent's al
     channels: [
       { topic: "$share/agents/fan", name: "fan", fields: FIELDS, time: "t", rateHz: 100, silentAfterSeconds: false },
       { topic: "raw", binary: { type: "int16" }, bounds: [{ above: 100 }], silentAfterSeconds: false },
-      { topic: "tank", fields: ["v"], dedupe: "n", silentAfterSeconds: 2 },
-      { topic: "heater", bounds: [{ above: 1000, forSeconds: 2 }], silentAfterSeconds: false },
+      { topic: "tank/+", name: "tank", fields: ["v"], dedupe: "n", silentAfterSeconds: 2 },
+      {
+        topic: "heater",
+        fields: ["watts"],
+        time: "t",
+        bounds: [{ mode: "running", longerThanSeconds: 102 }],
+        silentAfterSeconds: false,
+      },
       { topic: "never", silentAfterSeconds: 3 },
       // Its silence says that the others' waits are well over.
       { topic: "timer/+", name: "timer", silentAfterSeconds: 7 },
@@ -51,10 +57,12 @@ brokerTest("a replay of what record heard beside the agent gives that agent's al
   await client.publish("fan", inBatches(samples, 100));
   await client.state("fan", (state) => state.samples === samples.length);
   await client.publish("raw", [Uint8Array.of(0, 0), Uint8Array.of(200, 0)]);
-  await client.publish("heater", [1500]);
-  await client.publish("tank", [{ v: 1, n: 1 }]);
+  await client.publish("heater", [
+    Array.from({ length: 200 }, (_, at) => ({ watts: at < 100 ? 0 : 800, t: START + 1000 * at })),
+  ]);
+  await client.publish("tank/1", [{ v: 1, n: 1 }]);
   await waitOutTimer();
-  await client.publish("tank", [{ v: 1, n: 1 }, { v: 2, n: 2 }]);
+  await client.publish("tank/1", [{ v: 1, n: 1 }, { v: 2, n: 2 }]);
   await waitOutTimer();
   strictEqual((await record.stop("SIGINT")).code, 0);
   await agent.stop();
@@ -77,9 +85,9 @@ brokerTest("a replay of what record heard beside the agent gives that agent's al
     }
     story.push(...replayed.map(gist));
   }
-  deepStrictEqual(story.filter((line) => !line.startsWith("fan")), [
+  deepStrictEqual(story.filter((line) => !/^fan|change/.test(line)), [
     ...["tank alarm silent 1", "tank alarm resumed 1", "tank alarm silent 2"],
-    ...["heater bound opened 1", "never silent opened 0", "raw bound opened 2"],
+    ...["heater bound opened 200", "never silent opened 0", "raw bound opened 2"],
     ...["tank silent opened 1", "tank silent closed 2", "tank silent opened 2"],
   ]);
   match(story.join(), /fan alarm change.*fan unfamiliar opened/);

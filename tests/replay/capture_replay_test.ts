@@ -48,7 +48,22 @@ Deno.test("captured traffic goes through the config's channels", async () => {
   ]);
   deepStrictEqual(jsonLines(stdout).map(withoutId), alarmsOf(SAMPLES));
   match(stderr, /4,001 messages into 2 channels, and passed over 1 .*\n.*counts as malformed/);
-  match((await judder(["replay", capture])).stderr, /holds MQTT messages. Give --config/);
+});
+
+Deno.test("without channels, those of discover are chosen and named, under the config's other settings", async () => {
+  const capture = SAMPLES.flatMap(([x, y, z], at) => [
+    message(at / 100, "sensors/fan/accel", { x, y, z, uptime: at }),
+    ...at % 100 ? [] : [message(at / 100, "judder/channels/fan", { samples: at % 7 })],
+  ]);
+  const detector = { views: ["vibration"], seed: 7 };
+  const { stdout, stderr } = await replayed(capture, { detector }, "--json");
+  deepStrictEqual(
+    jsonLines(stdout).map(({ statistic }) => statistic),
+    alarmsOf(SAMPLES, { detector }).map(({ statistic }) => statistic),
+  );
+  match(stderr, /chosen as discover would.*\n {2}\{.*"fields":\["x","y","z"\].*\n[^]*into 1 channel/);
+  const { code, stderr: refusal } = await judder(["replay", "-"], { input: "door/state open\n".repeat(5) });
+  deepStrictEqual([code, /no numbers .* first 5 messages. Give --config/.test(refusal)], [2, true]);
 });
 
 Deno.test("a capture's silences are alarms and incidents, with ids of their own, in the table and in the plot", async () => {
