@@ -49,6 +49,11 @@ export const command: Command = {
     beforeCrash(finish);
     const until = seconds < Infinity ? `for ${formatDuration(seconds)}` : "until Ctrl-C";
     note(`Recording ${counted(recorder.filters.length, "filter")} at ${recorder.url} to ${output.name}, ${until}`);
+    if (config.channels.some(({ format }) => format === "sparkplug")) {
+      note(
+        "A replay needs each Sparkplug node's birth, and record asks for none. Request a rebirth now, or restart the node.",
+      );
+    }
     const started = performance.now();
     const elapsed = (): number => (performance.now() - started) / 1000;
     const tally = (): string =>

@@ -3,7 +3,7 @@ import { levelsOf, matchTopic } from "../common/topics.ts";
 import type { Config } from "../config/schema/config.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import { Link } from "../mqtt/link.ts";
-import { filtersOf } from "../routing/rule.ts";
+import { filtersOf, writtenFilters } from "../routing/rule.ts";
 import { linesOf } from "./capture_format.ts";
 import type { CaptureOutput } from "./capture_output.ts";
 import type { CaptureEntry } from "./capture_types.ts";
@@ -21,7 +21,7 @@ export class CaptureRecorder {
   /** Rejects, with the cause, if the first attempt fails or the broker refuses every filter. */
   readonly ready: Promise<void>;
   readonly filters: string[];
-  /** The filters that no message has matched, retained ones aside. */
+  /** The config's own filters that no message has matched, retained ones aside. */
   readonly quietFilters: Set<string>;
   messages = 0;
   outages = 0;
@@ -44,9 +44,8 @@ export class CaptureRecorder {
   #steady = performance.now();
 
   constructor(config: Config, output: Pick<CaptureOutput, "write" | "flush">, log: Log) {
-    // In a shared subscription's group, it would take messages from the agent.
-    this.filters = [...new Set(config.channels.flatMap(filtersOf).map((filter) => levelsOf(filter).join("/")))];
-    this.quietFilters = new Set(this.filters);
+    this.filters = [...new Set(config.channels.flatMap(filtersOf).map(unshared))];
+    this.quietFilters = new Set(config.channels.flatMap(writtenFilters).map(unshared));
     this.#output = output;
     this.#ownTopics = `${config.mqtt.prefix}/`;
     const ready = Promise.withResolvers<void>();
@@ -168,4 +167,9 @@ export class CaptureRecorder {
     this.#latestLine = entry.time;
     this.#output.write(linesOf(entry));
   }
+}
+
+/** In a shared subscription's group, the recorder would take messages from the agent. */
+function unshared(filter: string): string {
+  return levelsOf(filter).join("/");
 }

@@ -34,6 +34,7 @@ export class CaptureClock {
       case "start":
         this.unrecorded = this.#filters.filter((filter) => !entry.filters.some((other) => overlap(filter, other)));
         this.#refused = this.unrecorded;
+        open.router.sparkplug.doubt();
         break;
       case "refused": {
         const refused = this.#filters.filter((filter) => entry.filters.includes(levelsOf(filter).join("/")));
@@ -50,6 +51,7 @@ export class CaptureClock {
         break;
       default:
         this.#isListening = false;
+        open.router.sparkplug.doubt();
     }
   }
 

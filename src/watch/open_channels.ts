@@ -16,6 +16,7 @@ import { Router, type Sensor } from "../routing/router.ts";
 import type { Rule } from "../routing/rule.ts";
 import { Backlog, SampleQueue } from "./backlog.ts";
 import { warnOfQuietFilters } from "./filter_advice.ts";
+import { bearWithHeldValues } from "./held_values.ts";
 import { Rejections } from "./rejections.ts";
 import type { FilterReport } from "./report.ts";
 import { settingsDigest } from "./settings_digest.ts";
@@ -161,6 +162,7 @@ export class OpenChannels {
     let overdue = false;
     for (const channel of this.channels.values()) {
       if (isRefused(channel.sensor.rule)) channel.restartWait();
+      bearWithHeldValues(channel, this.router.sparkplug, seconds, refusedFilters);
       overdue = channel.tick(seconds, heard) || overdue;
     }
     this.#idle = !this.isFull

@@ -8,6 +8,7 @@ import { ACCELEROMETERS, alarmsOf, configFor, FIELDS, SHAKING, STEADY } from "..
 import { near } from "../support/assertions.ts";
 import { captureOf, mark, message, START } from "../support/captures.ts";
 import { jsonLines, judder } from "../support/cli.ts";
+import { birthOf, byAlias, session } from "../support/sparkplug.ts";
 
 const SAMPLES = [...STEADY, ...SHAKING];
 const withoutId = ({ id: _, mode: __, ...alarm }) => alarm;
@@ -111,6 +112,20 @@ Deno.test("a bound on a mode times out between two messages, and a clock that le
   const config = { channels: [{ topic: "pump", bounds, silentAfterSeconds: false }] };
   const capture = [...readings("pump", 0, 100, 0), ...readings("pump", 100, 200, 800), mark(3e9, "alive")];
   deepStrictEqual(await story(capture, config, "--incidents"), ["opened bound 701.5"]);
+});
+
+Deno.test("a Sparkplug device is silent at its node's death, and not while its values are known to stand", async () => {
+  const config = { channels: [{ topic: "spBv1.0/plant/DDATA/edge/pump", format: "sparkplug", fields: ["heat"] }] };
+  const life = [
+    message(1, "spBv1.0/plant/NBIRTH/edge", session(0)),
+    message(1, "spBv1.0/plant/DBIRTH/edge/pump", birthOf({ heat: 40 })),
+    ...[2, 3, 4].map((second) => message(second, "spBv1.0/plant/DDATA/edge/pump", byAlias({ 1: 41 }))),
+  ];
+  deepStrictEqual(await story([...life, message(5000, "spBv1.0/plant/NDEATH/edge", session(0))], config), [
+    "silent 5000",
+  ]);
+  // The death may have come during the outage.
+  deepStrictEqual(await story([...life, mark(5, "down"), mark(6, "up"), mark(900, "alive")], config), ["silent 37"]);
 });
 
 Deno.test("idle channels give way at limits.channels, as they do live", async () => {
