@@ -2,10 +2,10 @@ import type { Log } from "../common/log.ts";
 import { RebirthRequests } from "../delivery/rebirth_requests.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import { dataTopic, reachOf } from "../payload/sparkplug/topics.ts";
-import { filtersOf } from "../routing/rule.ts";
+import { bearWithQuiet } from "../routing/sparkplug_quiet.ts";
 import type { OpenChannels } from "../watch/open_channels.ts";
 
-/** What Sparkplug needs of a running agent, and a replay does without: asking for births, and bearing with quiet. */
+/** What Sparkplug needs of a running agent: asking for births, and bearing with quiet. */
 export class SparkplugUpkeep {
   readonly #open: OpenChannels;
   readonly #requests: RebirthRequests;
@@ -29,13 +29,7 @@ export class SparkplugUpkeep {
   /** Call it before the channels' own tick. */
   tick(connection: Connection, seconds: number, refusedFilters: readonly string[]): void {
     const { router: { sparkplug }, channels } = this.#open;
-    if (!sparkplug.isInUse) return;
     sparkplug.askForBirths((node) => this.#requests.ask(connection, node));
-    for (const { sensor, silence } of channels.values()) {
-      if (!sparkplug.isHolding(sensor)) continue;
-      const hearsDeaths = !refusedFilters.some((filter) => filtersOf(sensor.rule.config).includes(filter));
-      // A quiet that the sensor is known to live through is one of its ordinary gaps, and so never overdue.
-      if (hearsDeaths) silence.longestGap = Math.max(silence.longestGap, silence.quiet + seconds);
-    }
+    bearWithQuiet(sparkplug, channels.values(), seconds, refusedFilters);
   }
 }

@@ -15,6 +15,8 @@ const VALUES_KEPT = 200;
 const SENDERS_SHOWN = 5;
 const HOUSEKEEPING = /^(?:bdSeq$|(?:Node|Device) (?:Control|Info)\/|Properties\/)/;
 
+type SurveyedTopic = Pick<TopicSurvey, "topic" | "payloads">;
+
 export interface SparkplugEntry {
   name?: string;
   topic: string;
@@ -41,9 +43,9 @@ interface Heard {
 }
 
 /** Proposes an entry for each group of like metrics of each node and device. */
-export function proposeSparkplug(topics: readonly TopicSurvey[]): SparkplugProposal {
+export function proposeSparkplug(topics: readonly SurveyedTopic[]): SparkplugProposal {
   const { entries, watched, notes }: SparkplugProposal = { entries: [], watched: new Map(), notes: [] };
-  const isSound = ({ topic }: TopicSurvey): boolean => parseTopic(topic) !== undefined && isTopicText(topic);
+  const isSound = ({ topic }: SurveyedTopic): boolean => parseTopic(topic) !== undefined && isTopicText(topic);
   const odd = topics.filter((survey) => !isSound(survey) && !isFromHost(survey.topic)).map(({ topic }) => topic);
   const telling = topics.filter((survey) => isSound(survey) && parseTopic(survey.topic)!.kind !== "DEATH");
   const senders = Map.groupBy(telling, ({ topic }) => dataTopic(parseTopic(topic)!));
@@ -81,7 +83,7 @@ export function proposeSparkplug(topics: readonly TopicSurvey[]): SparkplugPropo
   return { entries, watched, notes };
 }
 
-function listen(surveys: TopicSurvey[]): Heard {
+function listen(surveys: SurveyedTopic[]): Heard {
   const table = new MetricTable(new Interest(undefined, MOST_SAMPLES));
   const heard: Heard = { metrics: new Map(), isBorn: false, hasUnknownAliases: false, usesAliases: false };
   const payloadsOf = (kind: string): Uint8Array[] =>

@@ -97,16 +97,22 @@ Deno.test("a sensor whose values stand is not silent, and one whose value is nul
     topic: "spBv1.0/plant/DDATA/edge/+",
     bounds: [{ field: HEAT, above: 80, forSeconds: 600 }],
   }];
+  channels.push({ ...PUMP, topic: "spBv1.0/plant/NDATA/edge" });
   await using agent = await agentInProcess(broker.url, { channels, http: { port: 0 } });
   const send = (type, device, payload) => client.publish(`spBv1.0/plant/${type}/edge/${device}`, [payload]);
+  await client.publish("spBv1.0/plant/NBIRTH/edge", [birthOf({ [X]: 1, [HEAT]: 40 })]);
   for (const device of ["pump", "fan"]) await send("DBIRTH", device, birthOf({ [X]: 1, [HEAT]: 40 }));
   await send("DDATA", "pump", byAlias({ 2: 95 }));
   await send("DDATA", "fan", byAlias({ 2: 41 }));
   await send("DDATA", "fan", encode([{ alias: 1, value: null }]));
   await agent.logged(/is null/);
-  for (let step = 0; step < 400; step++) clock.step(5000);
+  for (let step = 0; step < 1700; step++) clock.step(5000);
   await client.alarms.find(({ event, channel }) => event === "silent" && channel === "plant/edge/fan");
   await client.incidents.find(({ kind, channel }) => kind === "bound" && channel === NAME);
   const states = (await agent.api("channels")).map(({ channel, state }) => [channel, state]);
-  deepStrictEqual(Object.fromEntries(states), { [NAME]: "learning", "plant/edge/fan": "silent" });
+  deepStrictEqual(Object.fromEntries(states), {
+    "plant/edge": "learning",
+    [NAME]: "learning",
+    "plant/edge/fan": "silent",
+  });
 });

@@ -148,6 +148,8 @@ Deno.test("a Template's members and a DataSet's columns follow its name", () => 
   deepStrictEqual(read(payload, ["Motor/Drive/Speed", "Burst/x"]).rows, [[-5, -1], [-5, 2]]);
   deepStrictEqual(read(payload, ["Motor/Speed"]).rows, [], "a definition holds no readings");
   deepStrictEqual(outcome(payload, ["Burst/note"]), [[], { not_a_number: 1 }]);
+  const ragged = encodeRaw([{ name: "Burst", datasetValue: { columns: ["x"], rows: [{ elements: [] }] } }]);
+  deepStrictEqual(outcome(ragged, ["Burst/x"]), [[], { wrong_length: 1 }]);
   match(read(payload, ["Burst"]).detail, /Name its parts: "Burst\/note", "Burst\/x"/);
 });
 
@@ -172,7 +174,7 @@ Deno.test("a compressed payload is unpacked, up to the limit", () => {
 });
 
 Deno.test("tables keep every watched metric, and only so many others between them", () => {
-  const interest = new Interest(["last"], 10);
+  const interest = new Interest(["last", "absent"], 10);
   const metrics = Array.from({ length: 9000 }, (_, alias) => ({ name: `tag ${alias}`, alias, doubleValue: 0 }));
   const birth = decodeMessage(encodeRaw([...metrics, { name: "last", alias: 9000, doubleValue: 0 }]), 2 ** 20);
   const tables = Array.from({ length: 6 }, () => new MetricTable(interest));
@@ -181,7 +183,9 @@ Deno.test("tables keep every watched metric, and only so many others between the
   const data = decodeMessage(encodeRaw([{ alias: 5, doubleValue: 1 }, { alias: 9000, doubleValue: 2 }]), 100);
   const { readings, unknownAlias } = tables[5].read(data, false);
   deepStrictEqual([readings.map(({ value }) => value), unknownAlias], [[2], undefined]);
+  interest.watch(["last", "absent", "tag 5"]);
+  deepStrictEqual([tables[5].lacks("absent"), tables[5].lacks("tag 5")], [true, false]);
   tables[0].clear();
   tables[5].read(birth, true);
-  strictEqual(tables[5].isWhole, true);
+  strictEqual(tables[5].metrics.size, 9001);
 });

@@ -1,4 +1,4 @@
-import type { Refusal } from "../types.ts";
+import { Refusal } from "../types.ts";
 import type { Long, Message, Metric } from "./message.ts";
 import {
   COLUMN,
@@ -16,6 +16,7 @@ export const LONGEST_NAME = 512;
 /** Roughly, for the metrics that no channel watches. They are kept so that a reload can take them up at once. */
 const SPARE_BYTES = 4 * 2 ** 20;
 const BYTES_PER_METRIC = 200;
+const RAGGED = new Refusal("wrong_length", "is in a DataSet whose rows do not fit its columns");
 
 export interface KnownMetric {
   /** A Template's member and a DataSet's column follow their metric's name and a slash. */
@@ -58,6 +59,11 @@ export class Interest {
     this.#names = new Set(names.flatMap(withFolders));
   }
 
+  /** A new set after each `watch`. */
+  get names(): ReadonlySet<string> | undefined {
+    return this.#names;
+  }
+
   has(name: string): boolean {
     return this.#names?.has(name) ?? true;
   }
@@ -80,7 +86,8 @@ export class MetricTable {
   readonly metrics = new Map<string, KnownMetric>();
   isBorn = false;
   /** False if there was no room for some metric that was not watched at the time. */
-  isWhole = true;
+  #isWhole = true;
+  #watchedAtBirth: ReadonlySet<string> | undefined;
   /** Undefined for an alias that the birth gave to two metrics. */
   readonly #aliases = new Map<string, KnownMetric | undefined>();
   readonly #interest: Interest;
@@ -96,7 +103,13 @@ export class MetricTable {
     this.#interest.spareBytes += this.#spareBytesTaken;
     this.#spareBytesTaken = 0;
     this.isBorn = false;
-    this.isWhole = true;
+    this.#isWhole = true;
+    this.#watchedAtBirth = this.#interest.names;
+  }
+
+  /** Whether the sender is known not to have a metric. */
+  lacks(name: string): boolean {
+    return this.isBorn && !this.metrics.has(name) && (this.#isWhole || this.#watchedAtBirth?.has(name) === true);
   }
 
   dropValues(): void {
@@ -141,12 +154,13 @@ export class MetricTable {
       const holder = { prefix, timestamp, isHistorical, fault };
       for (const member of templateValue.metrics) this.#readMetric(member, holder, isBirth, update);
     } else if (datasetValue) {
+      const isRagged = datasetValue.rows.some(({ elements }) => elements.length !== datasetValue.columns.length);
       // A name that comes twice would have the rows read again.
       for (const [name, at] of new Map(datasetValue.columns.map((name, at) => [name, at]))) {
         const column = this.#named(prefix + name);
         if (!column) continue;
         column.type = COLUMN;
-        if (this.#interest.has(column.name)) add(column, fault ?? columnOf(datasetValue, at));
+        if (this.#interest.has(column.name)) add(column, fault ?? (isRagged ? RAGGED : columnOf(datasetValue, at)));
       }
     } else if (fault) {
       add(known, fault);
@@ -162,7 +176,7 @@ export class MetricTable {
     const key = alias && prefix + aliasText(alias);
     if (!name) {
       const known = key ? this.#aliases.get(key) : undefined;
-      if (key && !known && (this.isWhole || !this.isBorn)) update.unknownAlias ??= aliasText(alias!);
+      if (key && !known && (this.#isWhole || !this.isBorn)) update.unknownAlias ??= aliasText(alias!);
       return known;
     }
     const isNew = !this.metrics.has(prefix + name);
@@ -177,7 +191,7 @@ export class MetricTable {
     if (known) return known;
     if (!this.#interest.has(name)) {
       const bytes = BYTES_PER_METRIC + name.length;
-      if (bytes > this.#interest.spareBytes) return void (this.isWhole = false);
+      if (bytes > this.#interest.spareBytes) return void (this.#isWhole = false);
       this.#interest.spareBytes -= bytes;
       this.#spareBytesTaken += bytes;
     }

@@ -108,7 +108,7 @@ export class Sampler {
       const example = (): string => listed(table, `${this.names[absent]}/`);
       return batch.note("not_a_number", () => `${name()} is a Template or a DataSet. Name its parts: ${example()}`);
     }
-    if (!table.isBorn || !table.isWhole) {
+    if (!table.lacks(this.names[absent])) {
       const heard = (): string => `${name()} has not been heard of, only ${listed(table)}`;
       return batch.note("awaiting_birth", () => this.#awaiting(heard()));
     }

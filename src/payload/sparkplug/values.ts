@@ -75,7 +75,7 @@ export function valueOf(metric: Metric, type: number, mostSamples: number): Valu
 }
 
 export function columnOf({ rows, types }: DataSet, column: number): Value {
-  const cells = rows.map(({ elements }) => elements[column] && scalarOf(elements[column], types[column] ?? 0));
+  const cells = rows.map(({ elements }) => scalarOf(elements[column], types[column] ?? 0));
   return cells.includes(TEXT) ? TEXT : Float64Array.from(cells, (cell) => typeof cell === "number" ? cell : NaN);
 }
 
