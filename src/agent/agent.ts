@@ -223,7 +223,7 @@ export class Agent implements AsyncDisposable {
     this.#store?.saveDue();
     const connection = this.#link!.connection;
     this.#recorder?.tick(connection ? seconds : 0);
-    if (connection) this.#sparkplug.tick(connection, seconds, this.#link!.refusedFilters);
+    if (connection) this.#sparkplug.tick(connection);
     if (connection && this.#open.tick(seconds, connection.heard, this.#link!.refusedFilters)) connection.ping();
     this.#notifier.send();
     this.#publisher.send(this.#open.channels.values());

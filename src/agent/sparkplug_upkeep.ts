@@ -2,10 +2,11 @@ import type { Log } from "../common/log.ts";
 import { RebirthRequests } from "../delivery/rebirth_requests.ts";
 import type { Connection } from "../mqtt/connection.ts";
 import { dataTopic, reachOf } from "../payload/sparkplug/topics.ts";
-import { bearWithQuiet } from "../routing/sparkplug_quiet.ts";
 import type { OpenChannels } from "../watch/open_channels.ts";
 
-/** What Sparkplug needs of a running agent: asking for births, and bearing with quiet. */
+const LONGEST_FIRST_QUIET = 3600;
+
+/** What Sparkplug needs of a running agent: asking for births, and bearing with a lone birth. */
 export class SparkplugUpkeep {
   readonly #open: OpenChannels;
   readonly #requests: RebirthRequests;
@@ -27,9 +28,14 @@ export class SparkplugUpkeep {
   }
 
   /** Call it before the channels' own tick. */
-  tick(connection: Connection, seconds: number, refusedFilters: readonly string[]): void {
+  tick(connection: Connection): void {
     const { router: { sparkplug }, channels } = this.#open;
     sparkplug.askForBirths((node) => this.#requests.ask(connection, node));
-    bearWithQuiet(sparkplug, channels.values(), seconds, refusedFilters);
+    if (!sparkplug.isInUse) return;
+    // One sample is no habit, so such a channel has a fixed wait. A birth whose values stand must not run into it.
+    for (const { sensor, samplesEver, silence } of channels.values()) {
+      if (samplesEver > 1 || sensor.rule.config.silentAfterSeconds !== undefined) continue;
+      if (sparkplug.isHolding(sensor)) silence.quiet = Math.min(silence.quiet, LONGEST_FIRST_QUIET);
+    }
   }
 }
