@@ -17,7 +17,11 @@ export class FileDecoder {
 
 /** The text of a whole file. */
 export function decodeFile(bytes: Uint8Array): string {
-  return new TextDecoder(encodingOf(bytes, false)).decode(bytes);
+  return new TextDecoder(encodingOfFile(bytes)).decode(bytes);
+}
+
+export function encodingOfFile(bytes: Uint8Array): string {
+  return encodingOf(bytes, false);
 }
 
 function encodingOf(start: Uint8Array, more: boolean): string {
@@ -33,4 +37,17 @@ function encodingOf(start: Uint8Array, more: boolean): string {
   } catch {
     return "windows-1252";
   }
+}
+
+/** The letters beyond ASCII of each language that Windows-1252 serves, and the signs that any may use. */
+const WESTERN_ALPHABETS = ["äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíóúüñ", "ãõáàâçéêíóôú", "àèéìòù", "åäöæøéšž", "áðéíóúýþæö"];
+const WESTERN_SIGNS = /[\u00a0°µ²³±€£§©®™…–—‘’“”„«»·¡¿ºª×½¼¾‰Øø]/g;
+
+/** Whether text that was read as Windows-1252 has a word that no Western language could spell, as Cyrillic or Chinese gives. */
+export function seemsGarbled(text: string): boolean {
+  if (/[^\p{ASCII}\x80-\u02dc\u2013-\u203a€™]/u.test(text)) return false;
+  return (text.match(/\P{ASCII}{3,}/gu) ?? []).some((run) => {
+    const letters = [...run.replace(WESTERN_SIGNS, "").toLowerCase()];
+    return !WESTERN_ALPHABETS.some((alphabet) => letters.every((letter) => alphabet.includes(letter)));
+  });
 }

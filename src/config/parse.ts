@@ -1,10 +1,9 @@
 import { dirname, resolve } from "node:path";
 import * as v from "valibot";
-import { readSmallFile } from "../common/files.ts";
-import { decodeFile } from "../common/text_encoding.ts";
 import { checkChannel, type Report } from "./channel_rules.ts";
 import { checkBounds, checkModes, mergeModes } from "./condition_rules.ts";
 import { checkReadable, resolveHttp, resolveMqtt } from "./connection_rules.ts";
+import { readConfigText } from "./file_text.ts";
 import { parseJsonc } from "./jsonc.ts";
 import { resolveReceiver } from "./notify_rules.ts";
 import { ConfigError, type ConfigProblem } from "./problems.ts";
@@ -12,8 +11,6 @@ import { channelSchema } from "./schema/channel.ts";
 import { type Config, configSchema, type OfflineConfig, offlineConfigSchema } from "./schema/config.ts";
 import { receiverSchema } from "./schema/notify.ts";
 import { validate } from "./validate.ts";
-
-const LARGEST_FILE = 4 * 2 ** 20;
 
 /**
  * Checks a config, given as JSON text or as an object, and fills in its defaults. Each channel's `detector` and `modes`
@@ -33,17 +30,17 @@ export function parseConfig(input: string | object, path?: string): Config {
 
 /** Reads a config file, as `parseConfig` does its text. */
 export function loadConfig(path: string): Config {
-  return parseConfig(readText(path), path);
+  return parseConfig(readConfigText(path), path);
 }
 
 /** Reads a config for work on recordings, which needs no broker and so no secrets. Without a file, gives the defaults. */
 export function loadOfflineConfig(path: string | undefined): OfflineConfig {
-  return parseWith(offlineConfigSchema, path === undefined ? {} : readText(path), path);
+  return parseWith(offlineConfigSchema, path === undefined ? {} : readConfigText(path), path);
 }
 
 /** Reads the `mqtt` section, unchecked, of a config file whose channels may be yet to write. */
 export function loadBrokerSection(path: string): unknown {
-  const { value, problems } = parseJsonc(readText(path));
+  const { value, problems } = parseJsonc(readConfigText(path));
   if (problems.length > 0) throw new ConfigError(path, problems);
   return (value as { mqtt?: unknown } | null)?.mqtt;
 }
@@ -51,10 +48,6 @@ export function loadBrokerSection(path: string): unknown {
 /** Checks an `mqtt` section by itself. */
 export function parseBrokerConfig(mqtt: unknown, path?: string): Config["mqtt"] {
   return parseConfig({ mqtt, channels: [{ topic: "#" }] }, path).mqtt;
-}
-
-function readText(path: string): string {
-  return decodeFile(readSmallFile(path, LARGEST_FILE));
 }
 
 function parseWith(
