@@ -3,9 +3,11 @@ import { FEWEST_BLOCKS } from "../calibration/dependence.ts";
 import { excerpt, printable } from "../common/excerpt.ts";
 import { formatCount, formatDuration } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
-import { isCapture } from "../recording/capture.ts";
+import { holdsMessages } from "../recording/formats.ts";
 import { LineSource } from "../recording/line_source.ts";
-import { openAsChannel } from "../replay/table_channel.ts";
+import { type CaptureRows, loadCaptureRows } from "../replay/capture_rows.ts";
+import { openAsChannels, type RecordingChoice } from "../replay/table_channel.ts";
+import { filtersOf } from "../routing/rule.ts";
 import type { Command } from "./command.ts";
 import { ProgressBar } from "./progress_bar.ts";
 import { RECORDING_FLAGS, recordingChoice } from "./recording_flags.ts";
@@ -15,7 +17,7 @@ const SECONDS_IN: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 8
 
 export const command: Command = {
   usage: "calibrate FILE [--config FILE] [--channel NAME] [--run-length SPAN]",
-  description: "Finds a fixed threshold from a CSV recording of the healthy machine, and prints it as config to paste.",
+  description: "Finds a fixed threshold from a recording of the healthy machine, and prints it as config to paste.",
   operand: "FILE",
   flags: {
     "run-length": {
@@ -25,15 +27,15 @@ export const command: Command = {
     },
     ...RECORDING_FLAGS,
   },
-  run(args): void {
+  async run(args): Promise<void> {
     const choice = recordingChoice(args);
     using source = new LineSource(args.operand);
-    if (isCapture(source, [])) throw new InputError(`${source.name} holds MQTT messages, and calibrate reads only CSV`);
-    const { table, options: { fields, detector } } = openAsChannel(source, choice);
-    const { rows, rateHz } = table.load(Math.floor(MOST_VALUES / fields.length));
+    const { fields, detector, rows, rateHz, notes } = holdsMessages(source, choice.config.channels.flatMap(filtersOf))
+      ? await loadCaptureRows(source, choice, MOST_VALUES)
+      : loadTableRows(source, choice);
     const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
     const note = (text: string): void => console.error("%s", printable(text));
-    note(`${table.describeColumns()} ${table.describeRows()}`);
+    notes.forEach(note);
 
     using progress = new ProgressBar();
     const result = calibrate(rows, {
@@ -51,13 +53,21 @@ export const command: Command = {
         result.theorem2.toFixed(2)
       } by then.`,
     );
-    warningsFor(result, runLength, table.rows).forEach(note);
+    warningsFor(result, runLength, rows.length / fields.length).forEach(note);
     note("It holds for these detector settings only. Paste this into the config, or into one channel:");
     console.log(
       JSON.stringify({ detector: { ...detector, threshold: { rule: "fixed", value: result.threshold } } }, null, 2),
     );
   },
 };
+
+function loadTableRows(source: LineSource, choice: RecordingChoice): CaptureRows {
+  using opened = openAsChannels(source, choice, true);
+  const { recording, channels: [{ track, options, condition }] } = opened;
+  const { rows, rateHz = condition.rateHz } = recording.load(track, Math.floor(MOST_VALUES / track.fields.length));
+  const notes = [...opened.notes, ...recording.describeRows()];
+  return { fields: [...track.fields], detector: options.detector as CaptureRows["detector"], rows, rateHz, notes };
+}
 
 function samplesIn(span: string, rateHz: number | undefined): number {
   const [, number, unit] = /^(\d+(?:\.\d+)?(?:e\d\d?)?) ?([a-z]*)$/.exec(span) ?? [];

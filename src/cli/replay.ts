@@ -13,8 +13,8 @@ import { alarmTable, incidentTable, type Numbered, printJson } from "./replay_ou
 export const command: Command = {
   usage: "replay FILE [--config FILE] [--channel NAME] [--incidents] [--learn SAMPLES] [--json] [--plot FILE.svg]",
   description:
-    "Lists the alarms or the incidents that a recording raises, through the same channel code as run. FILE is a CSV\n" +
-    "file or the output of mosquitto_sub -v, and - is standard input.",
+    "Lists the alarms or the incidents that a recording raises, through the same channel code as run. FILE is CSV,\n" +
+    "JSON, JSON lines, WAV or a capture of MQTT traffic, and - is standard input.",
   operand: "FILE",
   flags: {
     ...RECORDING_FLAGS,

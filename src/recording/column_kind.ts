@@ -9,7 +9,7 @@ const INDEX_NAME =
   /^(?:#|index|idx|row|seq|sequence|unnamed 0|year|month|day|hour|minute|second|(?:sample|row|seq|sequence|packet) (?:no|nr|num|number|id|index|counter))$/;
 const MAYBE_INDEX_NAME = /^(?:|n|i|k|id|no|nr|samples?|count|counter|frame|ticks?)$/;
 const MEASUREMENT_NAME =
-  /(?:^|[ ag])[xyz]$|\b(?:temp|temperature|pressure|acc\w*|vib\w*|rms|volt\w*|current|speed|rpm|level)\b/;
+  /(?:^|[ ag])[xyz]$|\b(?:temp|temperature|pressure|acc\w*|vib\w*|rms|volt\w*|current|speed|rpm|level|power|energy|total|batt\w*)\b/;
 
 /**
  * Whether a numeric column is a measurement, a time or a counter. `name` is in lower-case words, and undefined in a file

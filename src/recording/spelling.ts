@@ -1,4 +1,5 @@
 import { toNumber } from "../common/numbers.ts";
+import { splitUnit } from "./units.ts";
 
 export type DecimalMark = "." | ",";
 
@@ -19,13 +20,19 @@ export function readNumber(cell: string, mark: DecimalMark): number {
   return toNumber(mark === "," ? text.replace(",", ".") : text);
 }
 
+/** Whether a cell is a number, with or without a unit. */
 export function isNumber(cell: string): boolean {
-  return !Number.isNaN(readNumber(cell, ".")) || !Number.isNaN(readNumber(cell, ","));
+  const number = withoutUnit(cell);
+  return !Number.isNaN(readNumber(number, ".")) || !Number.isNaN(readNumber(number, ","));
+}
+
+export function withoutUnit(cell: string): string {
+  return splitUnit(cell)?.[0] ?? cell;
 }
 
 /** The decimal mark that a cell proves its file to use. "either" is for one such as 1,234, which could be a thousand. */
 export function markOf(cell: string): DecimalMark | "either" | undefined {
-  const [asPoint, asComma] = [readNumber(cell, "."), readNumber(cell, ",")];
+  const [asPoint, asComma] = [readNumber(withoutUnit(cell), "."), readNumber(withoutUnit(cell), ",")];
   if (Number.isNaN(asComma)) return Number.isNaN(asPoint) ? undefined : ".";
   if (Number.isNaN(asPoint)) return ",";
   if (asPoint !== asComma) return "either";

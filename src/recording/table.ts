@@ -1,167 +1,158 @@
-import { MAX_FIELDS } from "../channel/settings.ts";
 import { excerpt } from "../common/excerpt.ts";
-import { InputError } from "../common/input_error.ts";
 import { meansNoReading } from "../common/numbers.ts";
-import { splitCells } from "./cells.ts";
-import { chooseClock, type Clock } from "./clock.ts";
+import { CellReader, type Units } from "./cell_reader.ts";
+import { namesQuality, namesReading, namesUnit, seriesRole, simplified } from "./column_names.ts";
 import { type Column, describeColumns, findColumn, noSuchColumn } from "./columns.ts";
-import { findLayout, isComment, type Layout } from "./layout.ts";
+import { openSheet } from "./formats.ts";
 import type { LineSource } from "./line_source.ts";
-import { undecorated } from "./serial_log.ts";
-import { type DecimalMark, markOf, readNumber } from "./spelling.ts";
+import { findKeys, type Key } from "./series/keys.ts";
+import { LINE, SLOTS, TIME } from "./series/types.ts";
+import type { Cell, Sheet } from "./sheet.ts";
+import { isNumber } from "./spelling.ts";
+import { chooseClock } from "./times/clock.ts";
+import type { Clock, TimeOptions } from "./times/types.ts";
+import { splitUnit } from "./units.ts";
 
-export interface TableOptions {
-  /** The columns to read, by name or number. Default: every numeric one but times and counters. */
+/** OPC's classic quality is 192 when good, and bad below 64. In OPC UA, the top bit means bad. */
+const [OPC_GOOD, OPC_UNCERTAIN, OPC_UA_BAD] = [192, 64, 2 ** 31];
+const MOST_PROBLEMS = 4096;
+
+export interface TableOptions extends TimeOptions {
+  /** Columns that the user wants watched, which are then neither times nor the names of series. */
   columns?: readonly string[];
-  /** The names that a config gives the fields. They pick the columns, unless `columns` does. */
-  fields?: readonly string[];
-  rateHz?: number;
+  /** The columns that name the series, in place of those that seem to. */
+  splitBy?: readonly string[];
 }
 
-/** A recording in any of the forms that people save as CSV. */
+/** What the columns of a file are for, as its first rows tell, and each row as numbers. */
 export class Table {
-  readonly fields: readonly string[];
-  /** Rows that were read, and rows that were skipped. */
-  rows = 0;
-  skipped = 0;
-  #firstSkip = "";
-  readonly #source: LineSource;
-  readonly #layout: Layout;
-  readonly #all: Column[];
-  readonly #chosen: Column[];
-  readonly #clock: Clock;
-  #mark: DecimalMark | undefined;
+  readonly name: string;
+  readonly sheet: Sheet;
+  readonly columns: Column[];
+  readonly clock: Clock;
+  readonly keys: Key[];
+  /** The columns with a name such as "value". */
+  readonly readings: Column[];
+  /** The column of each slot of a record. */
+  slots: Column[];
+  readonly #cells: CellReader;
+  readonly #unit: Column | undefined;
+  readonly #qualities: { column: Column; isClassic: boolean }[];
+  /** What was wrong with the first cells and rows that could not be read, by line and slot. */
+  readonly #problems = new Map<string, string>();
+  #record = new Float64Array();
 
-  constructor(source: LineSource, options: TableOptions = {}) {
-    this.#source = source;
-    this.#layout = findLayout(source);
-    this.#mark = this.#findMark();
-    this.#all = describeColumns(this.#layout, this.#mark ?? ".");
-    this.#chosen = this.#choose(options);
-    this.fields = options.fields ?? this.#chosen.map(({ name }) => name);
-    this.#clock = chooseClock(
-      this.#all.filter((column) => !this.#chosen.includes(column)),
-      this.#mark ?? ".",
-      options.rateHz,
+  constructor(source: LineSource, options: TableOptions) {
+    this.name = source.name;
+    const sheet = this.sheet = openSheet(source);
+    this.#cells = new CellReader(source, sheet);
+    const columns = this.columns = describeColumns(sheet, this.#cells.mark);
+    const wanted = options.columns?.map((name) => findColumn(columns, name)) ?? [];
+    this.readings = findReadings(columns, sheet);
+    const free = columns.filter((column) => !wanted.includes(column) && !this.readings.includes(column));
+    this.clock = chooseClock(free, sheet.rows, this.#cells.mark, options);
+    const beside = this.readings.length > 0 ? free : [];
+    this.#unit = beside.find(({ name, kind }) => namesUnit(name) && kind !== "value");
+    this.#qualities = beside.filter(({ name }) => namesQuality(name))
+      .map((column) => ({ column, isClassic: column.cells.includes(String(OPC_GOOD)) }));
+    this.keys = this.#findKeys(free, options);
+    const others = [this.#unit, ...[...this.keys, ...this.#qualities].map(({ column }) => column)];
+    const mayHoldNumbers = ({ kind, cells }: Column): boolean =>
+      kind === "value" || kind === "sparse" && (cells.length === 0 || cells.some(isNumber));
+    this.slots = columns.filter((column) =>
+      this.readings.includes(column) || mayHoldNumbers(column) && !others.includes(column)
     );
   }
 
-  /** Which columns it takes, in a sentence. */
-  describeColumns(): string {
-    const list = (columns: Column[]): string =>
-      columns.slice(0, 12).map(({ name }) => excerpt(name)).join(", ") +
-      (columns.length > 12 ? ` and ${columns.length - 12} more` : "");
-    const left = this.#all.filter((column) => !this.#chosen.includes(column));
-    return `Watching ${list(this.#chosen)}${left.length > 0 ? `, not ${list(left)}` : ""}; ${this.#clock.origin}.`;
-  }
-
-  /** How many rows it read and skipped, in a sentence. */
-  describeRows(): string {
-    return `Read ${this.rows} rows and skipped ${this.skipped}${this.#firstSkip && `, first at ${this.#firstSkip}`}.`;
-  }
-
-  /** Visits each usable row with its time or NaN, until the visitor returns false. `values` is reused. */
-  forEach(visit: (values: Float64Array, time: number) => boolean | void): void {
-    const values = new Float64Array(this.#chosen.length);
-    this.#source.forEach((text, line) => {
-      if (line < this.#layout.firstLine) return true;
-      const cells = splitCells(this.#layout.isSerialLog ? undecorated(text) : text, this.#layout.delimiter);
-      if (cells.length === 0) return true;
-      const problem = this.#readRow(cells, values, line);
-      if (problem === undefined) return visit(values, this.#clock.read(cells, this.rows++ + this.skipped));
-      if (!isComment(text) && this.skipped++ === 0) this.#firstSkip = `line ${line}, where ${problem}`;
-      return true;
-    });
-    if (this.rows === 0) throw new InputError(`${this.#source.name} has no usable row. ${this.describeRows()}`);
-  }
-
-  /** Reads up to `most` rows into memory, with their rate if the times tell it for certain. */
-  load(most: number): { rows: Float64Array; rateHz: number | undefined } {
-    let rows = new Float64Array(1024 * this.fields.length);
-    let [firstTime, lastTime] = [NaN, NaN];
-    this.forEach((values, time) => {
-      if (this.rows * values.length > rows.length) rows = new Float64Array(rows.buffer.transfer(2 * rows.byteLength));
-      rows.set(values, (this.rows - 1) * values.length);
-      if (Number.isNaN(firstTime)) firstTime = time;
-      lastTime = time;
-      return this.rows < most;
-    });
-    const isKnown = lastTime > firstTime && !this.#clock.unitIsGuessed;
-    const rateHz = isKnown ? 1000 * (this.rows + this.skipped - 1) / (lastTime - firstTime) : undefined;
-    return { rows: rows.slice(0, this.rows * this.fields.length), rateHz };
-  }
-
-  /** Says what is wrong with the row, if anything. */
-  #readRow(cells: string[], values: Float64Array, line: number): string | undefined {
-    const { delimiter, width } = this.#layout;
-    // Between spaces an empty cell cannot be seen, so a short row's cells may have slid into other columns.
-    if (cells.length > this.#all.length || delimiter === " " && cells.length < width) {
-      return `there are ${cells.length} cells, not ${width}`;
+  /** Makes slots or keys of the columns that this row is the first to fill. */
+  takeNewColumns(cells: readonly Cell[]): void {
+    for (let at = this.columns.length; this.sheet.grows && at < cells.length; at++) {
+      const [name, cell] = [this.sheet.header![at], String(cells[at] ?? "")];
+      const column: Column = { at, name, kind: cell === "" || isNumber(cell) ? "sparse" : "text", cells: [] };
+      this.columns.push(column);
+      if (this.sheet.tags?.has(at)) this.keys.push({ column, namesMetric: true, isProven: true });
+      else if (column.kind === "sparse") this.slots.push(column);
     }
-    for (let field = 0; field < values.length; field++) {
-      const { at, name } = this.#chosen[field];
-      const cell = cells[at] ?? "";
-      if (!this.#mark && /[.,]/.test(cell)) this.#mark = this.#markAt(cell, line);
-      values[field] = readNumber(cell, this.#mark ?? ".");
-      if (Number.isNaN(values[field])) return `${excerpt(name)} is ${meansNoReading(cell) ? "missing" : excerpt(cell)}`;
+  }
+
+  /** The record is reused. */
+  recordOf(cells: readonly Cell[], line: number, time: number, units: Units): Float64Array {
+    const record = this.#start(line, time);
+    const bad = this.#qualities.find(({ column, isClassic }) => isBad(column, String(cells[column.at]), isClassic));
+    if (bad) {
+      return this.blankRecord(line, `${excerpt(bad.column.name)} is ${excerpt(String(cells[bad.column.at]))}`);
     }
-    return undefined;
-  }
-
-  /** Undefined while the file shows whole numbers only. */
-  #findMark(): DecimalMark | undefined {
-    const marks = this.#layout.rows.flatMap(({ cells }) => cells.slice(0, 64).map(markOf));
-    const [points, commas] = [".", ","].map((wanted) => marks.filter((mark) => mark === wanted).length);
-    return commas > points ? "," : points > 0 ? "." : undefined;
-  }
-
-  #markAt(cell: string, line: number): DecimalMark | undefined {
-    const mark = markOf(cell);
-    if (mark !== "either") return mark;
-    // No logger writes thousands marks, and a spreadsheet that parts cells with semicolons has decimal commas.
-    if (cell.includes(".")) return ".";
-    if (this.#layout.delimiter === ";") return ",";
-    throw this.#source.errorAt(
-      line,
-      `the comma in ${
-        excerpt(cell)
-      } could mark decimals or thousands. Save it with decimal points and no thousands marks.`,
-    );
-  }
-
-  #choose({ columns, fields }: TableOptions): Column[] {
-    const file = this.#source.name;
-    const values = this.#all.filter(({ kind }) => kind === "value");
-    const wrapped = columns || fields ? undefined : this.#all.find(holdsWrappedNumbers);
-    if (wrapped) {
-      const problem = `${excerpt(wrapped.name)} has text around its numbers, as in ${excerpt(wrapped.cells[0])}`;
-      throw this.#source.errorAt(
-        this.#layout.firstLine,
-        `${problem}. Remove it, or choose other columns with --columns.`,
-      );
+    for (let slot = 0; slot < this.slots.length; slot++) {
+      const column = this.slots[slot];
+      const cell = cells[column.at] ?? "";
+      const beside = this.#unit && this.readings.includes(column) ? String(cells[this.#unit.at] ?? "") : "";
+      record[SLOTS + slot] = this.#cells.read(cell, line, units, slot, beside);
+      if (cell === "" || !Number.isNaN(record[SLOTS + slot]) || this.#problems.size >= MOST_PROBLEMS) continue;
+      const text = `${cell} ${beside}`.trim();
+      const cause = units[slot] && splitUnit(text, true)
+        ? `, which cannot be turned into ${excerpt(units[slot]!)}`
+        : "";
+      if (!meansNoReading(cell)) this.#problems.set(`${line} ${slot}`, excerpt(text) + cause);
     }
-    const byPosition = !columns && (!this.#layout.header || fields?.length === 1) && fields?.length === values.length;
-    const chosen = byPosition ? values : (columns ?? fields)?.map((name) => {
-      const column = findColumn(this.#all, name);
-      if (!column) throw noSuchColumn(file, name, this.#all);
+    return record;
+  }
+
+  /** The record of a row that cannot be used. */
+  blankRecord(line: number, problem: string): Float64Array {
+    if (this.#problems.size < MOST_PROBLEMS) this.#problems.set(String(line), problem);
+    return this.#start(line, NaN).fill(NaN, SLOTS);
+  }
+
+  /** Why a line gave no number for a slot. */
+  problemAt(line: number, slot = Math.max(0, this.slots.indexOf(this.readings[0]))): string {
+    const unknown = this.#problems.size < MOST_PROBLEMS ? "missing" : "missing or no number";
+    const cell = this.#problems.get(`${line} ${slot}`) ?? unknown;
+    return this.#problems.get(String(line)) ?? `${excerpt(this.slots[slot]?.name ?? "the value")} is ${cell}`;
+  }
+
+  #start(line: number, time: number): Float64Array {
+    if (this.#record.length !== SLOTS + this.slots.length) this.#record = new Float64Array(SLOTS + this.slots.length);
+    this.#record[TIME] = time;
+    this.#record[LINE] = line;
+    return this.#record;
+  }
+
+  #findKeys(free: Column[], { splitBy }: TableOptions): Key[] {
+    const { rows, tags } = this.sheet;
+    const hasReading = this.readings.length > 0;
+    const named = splitBy?.map((name) => {
+      const column = findColumn(this.columns, name);
+      if (!column) throw noSuchColumn(this.name, name, this.columns);
       return column;
-    }) ?? values;
-    if (chosen.length === 0) {
-      throw new InputError(`${file} has no column of measurements, only times, counters or text`);
-    }
-    if (chosen.length > MAX_FIELDS) {
-      throw new InputError(`${file} has ${chosen.length} columns; a channel takes ${MAX_FIELDS} at most`);
-    }
-    if (new Set(chosen).size < chosen.length) throw new InputError(`A column of ${file} is chosen twice`);
-    if (fields && fields.length !== chosen.length) {
-      throw new InputError(`The channel has ${fields.length} fields, but ${chosen.length} columns are chosen`);
-    }
-    return chosen;
+    }) ?? (tags && this.columns.filter(({ at }) => tags.has(at)));
+    const times = rows.map(({ cells }) => this.clock.read(cells));
+    const valueColumns =
+      this.columns.filter((column) => column.kind === "value" || this.readings.includes(column)).length;
+    const keys = named?.map((column) => {
+      return { column, namesMetric: hasReading && seriesRole(column.name) !== "device", isProven: true };
+    }) ?? findKeys(free, { rows, times, hasReading, valueColumns });
+    const rankOf = ({ column, namesMetric }: Key): number =>
+      column.name === "_measurement" ? 0 : !namesMetric ? 1 : seriesRole(column.name) === "metric" ? 3 : 2;
+    return keys.sort((first, second) => rankOf(first) - rankOf(second));
   }
 }
 
-/** Leaving such a column out as text would lose a measurement with hardly a word. */
-function holdsWrappedNumbers({ kind, cells }: Column): boolean {
-  const decimals = cells.flatMap((cell) => /^[^\d]{0,12}(\d+[.,]\d+)\D{0,12}(?:\^?2)?$/.exec(cell)?.[1] ?? []);
-  return kind === "text" && decimals.length * 2 > cells.length && new Set(decimals).size > 5;
+function findReadings(columns: Column[], { header }: Sheet): Column[] {
+  const named = header ? columns.filter(({ name }) => namesReading(name)) : [];
+  // Beside other measurements, these are a machine's state and a voltage.
+  const isDoubtful = ({ name }: Column): boolean => /(?:^| )state$|^v$/.test(simplified(name));
+  const hasOthers = columns.some((column) =>
+    column.kind === "value" && !isDoubtful(column) && !seriesRole(column.name) && !namesQuality(column.name)
+  );
+  const isOfEntities = columns.some(({ name }) => name === "entity_id");
+  const readings = named.filter((column) => !isDoubtful(column) || !hasOthers || isOfEntities);
+  // With nothing to name its series, a column of text or a counter is just that.
+  const hasNames = columns.some(({ name }) => seriesRole(name));
+  return readings.filter(({ kind }) => kind === "value" || hasNames);
+}
+
+function isBad({ name }: Column, cell: string, isClassic: boolean): boolean {
+  if (/^(?:bad|invalid|error_)/i.test(cell) || cell.toLowerCase() === "false" && !/status/i.test(name)) return true;
+  const code = /^(?:\d+|0x[\da-f]+)$/i.test(cell) ? Number(cell) : NaN;
+  return code >= OPC_UA_BAD || isClassic && code < OPC_UNCERTAIN;
 }

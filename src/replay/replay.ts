@@ -1,10 +1,10 @@
-import { isCapture } from "../recording/capture.ts";
+import { holdsMessages } from "../recording/formats.ts";
 import type { LineSource } from "../recording/line_source.ts";
 import { filtersOf } from "../routing/rule.ts";
 import type { ChangeInMode, SilenceAlarm } from "../watch/events.ts";
 import { replayCapture } from "./capture_replay.ts";
 import { ReplayedChannel, type ReplayListeners } from "./replayed_channel.ts";
-import { openAsChannel, type RecordingChoice } from "./table_channel.ts";
+import { openAsChannels, type RecordingChoice } from "./table_channel.ts";
 
 export interface ReplayOptions extends RecordingChoice, ReplayListeners {
   plotted?: boolean;
@@ -22,17 +22,21 @@ export interface Replayed extends Pick<ReplayedChannel, "alarms" | "incidents" |
 /** Sends a table, or a capture of MQTT traffic, through the channels that the agent would use. */
 export async function replay(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
   const filters = options.config.channels.flatMap(filtersOf);
-  return isCapture(source, filters) ? await replayCapture(source, options) : [replayTable(source, options)];
+  return holdsMessages(source, filters) ? await replayCapture(source, options) : replayTable(source, options);
 }
 
-export function replayTable(source: LineSource, options: ReplayOptions): ReplayedChannel {
-  const { table, options: channelOptions, condition } = openAsChannel(source, options);
-  options.onNote(table.describeColumns());
+export function replayTable(source: LineSource, options: ReplayOptions): ReplayedChannel[] {
+  const { onNote, plotted } = options;
+  using opened = openAsChannels(source, options);
+  opened.notes.forEach((note) => onNote(note));
+  if (plotted && opened.channels.length > 1) onNote("The plot shows the first of them; --channel picks another.");
   if (options.onIncident && options.channel === undefined && options.config.channels.some(({ bounds }) => bounds)) {
-    options.onNote("The config's bounds are not checked. To have them checked, choose their channel with --channel.");
+    onNote("The config's bounds are not checked. To have them checked, choose their channel with --channel.");
   }
-  const channel = new ReplayedChannel(channelOptions, condition, options);
-  table.forEach((values, time) => channel.take(values, time));
-  options.onNote(table.describeRows());
-  return channel;
+  const channels = new Map(opened.channels.map(({ track, options: channelOptions, condition }, at) => {
+    return [track, new ReplayedChannel(channelOptions, condition, { ...options, plotted: plotted && at === 0 })];
+  }));
+  opened.recording.forEach((values, time, track) => channels.get(track)!.take(values, time), [...channels.keys()]);
+  opened.recording.describeRows().forEach((note) => onNote(note));
+  return [...channels.values()];
 }

@@ -3,6 +3,7 @@ import { Process } from "../../scripts/harness/process.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { ReplayedChannel } from "../../src/replay/replayed_channel.ts";
+import { wavOf } from "../recording/wav_writer.ts";
 import { ACCELEROMETERS, alarmsOf, configFor, CYCLING, FAULTY, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
 import { csvOf, jsonLines, JUDDER, judder } from "../support/cli.ts";
 import { needing } from "../support/needs.ts";
@@ -62,7 +63,7 @@ Deno.test("the hint for a small change gives a config that shows it", async () =
 
 Deno.test("a plot marks the alarms, and names stay text in it", async () => {
   using folder = new TemporaryFolder();
-  await judder(["replay", "-", "--plot", folder.file("a.svg")], { input: csvOf(SAMPLES, "<script>&,y\x01,z") });
+  await judder(["replay", "-", "--plot", folder.file("a.svg")], { input: csvOf(SAMPLES, "<script>&,b\x01,c") });
   const svg = Deno.readTextFileSync(folder.file("a.svg"));
   strictEqual(svg.match(/class="alarm"/g).length, 1);
   match(svg, /&#60;script&#62;&#38;[^]*level view:[^]*vibration view:/);
@@ -103,4 +104,41 @@ needing("script")("a terminal gets a progress bar", async () => {
   await using terminal = new Process(["script", "--quiet", "--command", command, "/dev/null"]);
   await terminal.ended;
   match(terminal.stdout.items.join(""), /\[#+\.+\] \d\d%/);
+});
+
+Deno.test("a file's series and kinds of measurement are channels of their own, of which --channel picks one", async () => {
+  using folder = new TemporaryFolder();
+  const lines = ["fan", "pump"].flatMap((device) =>
+    (device === "fan" ? SAMPLES : STEADY).map((row, at) => `${1_772_612_120 + at},${device},${row}`)
+  );
+  const input = csvOf(lines.toReversed(), "time,device,x,y,z");
+  const replayWith = async (...flags) => {
+    const { stdout, stderr } = await judder(["replay", "-", "--json", ...flags], { input });
+    return [jsonLines(stdout).map(({ channel, sample }) => [channel, sample]), stderr];
+  };
+  const [{ sample }] = alarmsOf(SAMPLES);
+  const [alarms, notes] = await replayWith("--plot", folder.file("a.svg"));
+  deepStrictEqual(alarms, [["stdin/fan", sample]]);
+  match(notes, /gives 2 channels: "stdin\/pump", "stdin\/fan".\nThe plot shows the first/);
+  deepStrictEqual((await replayWith("--channel", "fan"))[0], [["fan", sample]]);
+  deepStrictEqual((await replayWith("--channel", "stdin/pump"))[0], []);
+  const config = folder.write("config.json", { channels: [{ topic: "plant/+/accel", fields: ["x", "y", "z"] }] });
+  deepStrictEqual((await replayWith("--config", config, "--channel", "plant/fan/accel"))[0], [[
+    "plant/fan/accel",
+    sample,
+  ]]);
+  const calibrated = await judder(["calibrate", "-", "--run-length", "1000"], { input });
+  match(calibrated.stderr, /gives 2 channels: .* This is for the first; --channel picks another.\nRead 1000 rows/);
+});
+
+Deno.test("a WAV or Edge Impulse file on stdin gives the incidents that a table gives with --rate", async () => {
+  const frames = [...CYCLING, ...FAULTY].map((row) => row.map((value) => value / 64));
+  const incidentsOf = async (input, ...flags) =>
+    jsonLines((await judder(["replay", "-", "--incidents", "--learn", "12000", "--json", ...flags], { input })).stdout)
+      .map(({ sample, detectedAt, summary }) => [sample, detectedAt, /\d+ Hz/.exec(summary)[0]]);
+  const expected = await incidentsOf(csvOf(frames), "--rate", "100");
+  strictEqual(expected.length, 1);
+  deepStrictEqual(await incidentsOf(wavOf(frames, { bits: 64, code: 3, rate: 100, length: 0xffffffff })), expected);
+  const payload = { values: frames, interval_ms: 10, sensors: FIELDS.map((name) => ({ name, units: "g" })) };
+  deepStrictEqual(await incidentsOf(JSON.stringify({ payload })), expected);
 });

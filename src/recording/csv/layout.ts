@@ -1,11 +1,14 @@
-import { excerpt } from "../common/excerpt.ts";
-import { meansNoReading } from "../common/numbers.ts";
+import { excerpt } from "../../common/excerpt.ts";
+import { meansNoReading } from "../../common/numbers.ts";
 import { type Delimiter, splitCells } from "./cells.ts";
-import { looksLikeDate, looksLikeTimeOfDay } from "./dates.ts";
+import { looksLikeDate, looksLikeTimeOfDay } from "../times/dates.ts";
 import { findHeader } from "./header.ts";
-import type { LineSource } from "./line_source.ts";
+import type { LineSource } from "../line_source.ts";
+import type { Row } from "../sheet.ts";
+import { namesReading, seriesRole } from "../column_names.ts";
+import { splitUnit } from "../units.ts";
 import { labelsIn, undecorated } from "./serial_log.ts";
-import { isNumber } from "./spelling.ts";
+import { isNumber } from "../spelling.ts";
 
 /** In order of preference, for when several fit alike. */
 const DELIMITERS: Delimiter[] = ["\t", ";", "|", ",", " "];
@@ -19,16 +22,14 @@ export interface Layout {
   isSerialLog?: boolean;
   /** The header's cells, if there is one. */
   header: string[] | undefined;
+  /** The cells in most rows. */
   width: number;
+  /** The cells in the rows that come at regular intervals with further columns, or else `width`. */
+  widest: number;
   /** The number of the first line of data. */
   firstLine: number;
   /** The rows of data among the first lines. */
   rows: Row[];
-}
-
-export interface Row {
-  line: number;
-  cells: string[];
 }
 
 export function isComment(line: string): boolean {
@@ -37,6 +38,8 @@ export function isComment(line: string): boolean {
 
 /** Finds the delimiter, the header and the start of the data. */
 export function findLayout(source: LineSource): Layout {
+  const ofReadings = findHeaderOfReadings(source.head);
+  if (ofReadings) return ofReadings;
   const declared = DELIMITERS.find((delimiter) =>
     source.head[0].replaceAll('"', "").toLowerCase() === `sep=${delimiter}`
   );
@@ -74,6 +77,35 @@ export function findLayout(source: LineSource): Layout {
   return layout;
 }
 
+/** A table with one named reading a row is told by its header, since its first rows may all be states such as "on". */
+function findHeaderOfReadings(head: string[]): Layout | undefined {
+  for (const [at, text] of head.slice(0, MOST_PREAMBLE_ROWS).entries()) {
+    for (const delimiter of isComment(text) ? [] : DELIMITERS.slice(0, -1)) {
+      const header = splitCells(text, delimiter);
+      if (!header.some(namesReading) || !header.some(seriesRole) || header.some(isValue)) continue;
+      const rows = head.map((text, at) => ({ line: at + 1, cells: isComment(text) ? [] : splitCells(text, delimiter) }))
+        .slice(at + 1).filter(({ cells }) => cells.length > 0);
+      const [first, width] = [rows[0], header.length];
+      if (first?.cells.some(isValue) && first.cells.length <= width && first.cells.length * 2 > Math.min(width, 5)) {
+        return { delimiter, header, width, widest: width, firstLine: first.line, rows };
+      }
+    }
+  }
+  return undefined;
+}
+
+/** Loggers add a slower sensor's columns to every so many rows. Rows that are spoilt keep no such rhythm. */
+function widestOf(rows: Row[], width: number): number {
+  const wider = Map.groupBy(rows.filter(({ cells }) => cells.length > width), ({ cells }) => cells.length);
+  const regular = [...wider].filter(([, members]) => {
+    const gaps = members.slice(1).map(({ line }, at) => line - members[at].line);
+    const typical = gaps.toSorted((first, second) => first - second)[gaps.length >> 1];
+    const even = gaps.filter((gap) => Math.abs(gap - typical) <= typical / 10).length;
+    return gaps.length >= 2 && typical > 1 && even >= 0.8 * gaps.length;
+  });
+  return Math.max(width, ...regular.map(([cells]) => cells));
+}
+
 function isValue(cell: string): boolean {
   return isNumber(cell) || looksLikeDate(cell) || looksLikeTimeOfDay(cell);
 }
@@ -86,7 +118,7 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   if (typical.length === 0) return undefined;
   const widths = Map.groupBy(typical, ({ cells }) => cells.length);
   const [width, model] = [...widths].sort((first, second) => second[1].length - first[1].length)[0];
-  if (width === 1 && delimiter !== " ") return undefined;
+  if (width === 1 && delimiter !== " " && !model.every(({ cells }) => splitUnit(cells[0]))) return undefined;
   const holdsValues = Array.from(
     { length: width },
     (_, at) => model.filter(({ cells }) => isValue(cells[at])).length * 2 >= model.length,
@@ -107,11 +139,12 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   const isSpoiltRow = ({ cells }: Row): boolean => cells.length === width && cells.filter(isValue).length * 2 > width;
   let firstLine = first.line;
   while (above.length > 1 && isSpoiltRow(above.at(-1)!)) firstLine = above.pop()!.line;
-  const header = findHeader(above.map(({ text }) => text), delimiter, width);
   const rows = numeric.filter(({ line }) => line >= first.line);
+  const widest = widestOf(rows, width);
+  const header = findHeader(above.map(({ text }) => text), delimiter, width, widest);
   const understood = model.reduce((count, { cells }) => count + cells.filter(fits).length, 0) /
     (typical.length * width);
   // Spaces inside text columns also part a line, and into more numbers, so a header that agrees counts for more.
-  const fit = understood * (header?.length === width ? 2 : 1) * rows.length;
-  return { layout: { delimiter, header, width, firstLine, rows }, fit };
+  const fit = understood * (header?.length === width || header?.length === widest ? 2 : 1) * rows.length;
+  return { layout: { delimiter, header, width, widest, firstLine, rows }, fit };
 }

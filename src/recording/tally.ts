@@ -1,0 +1,25 @@
+/** Counts the rows of a file that were read and skipped. They may come in any order. */
+export class Tally {
+  rows = 0;
+  skipped = 0;
+  /** Of those read. */
+  withoutTime = 0;
+  readonly #rowNoun: string;
+  #firstLine = Infinity;
+  #firstProblem = "";
+
+  constructor(rowNoun: string) {
+    this.#rowNoun = rowNoun;
+  }
+
+  skip(line: number, problem: () => string): void {
+    this.skipped++;
+    if (line < this.#firstLine) [this.#firstLine, this.#firstProblem] = [line, problem()];
+  }
+
+  describe(): string {
+    const first = this.skipped > 0 ? `, first at ${this.#rowNoun} ${this.#firstLine}, where ${this.#firstProblem}` : "";
+    const timeless = this.withoutTime > 0 ? ` The time of ${this.withoutTime} could not be read.` : "";
+    return `Read ${this.rows} rows and skipped ${this.skipped}${first}.${timeless}`;
+  }
+}
