@@ -12,6 +12,7 @@ import { stopSignal } from "./signals.ts";
 const PROGRESS_MS = 250;
 /** Without a terminal, progress is a line after this many seconds, and then ever more seldom. */
 const [FIRST_REPORT, LONGEST_BETWEEN_REPORTS] = [2, 600];
+const LONGEST_PARTING_MS = 5000;
 const MOST_NAMED = 10;
 
 export const command: Command = {
@@ -54,34 +55,44 @@ export const command: Command = {
         "A replay needs each Sparkplug node's birth, and record asks for none. Request a rebirth now, or restart the node.",
       );
     }
-    const started = performance.now();
-    const elapsed = (): number => (performance.now() - started) / 1000;
-    const tally = (): string =>
-      `${counted(recorder.messages, "message")} in ${formatDuration(elapsed())}, ${formatSize(output.bytes)}`;
-
-    const ended = Promise.race([stopped, output.failed]);
-    let hasEnded = false;
-    let wake = (): void => {};
-    ended.then(() => {
-      hasEnded = true;
-      wake();
-    });
-    for (let nextReport = FIRST_REPORT; !hasEnded && elapsed() < seconds;) {
-      const state = recorder.isConnected ? tally() : `${tally()}, no connection`;
-      progress.show(seconds < Infinity ? elapsed() / seconds : undefined, state);
-      if (!Deno.stderr.isTerminal() && elapsed() >= nextReport) {
-        note(`So far ${state}`);
-        nextReport = elapsed() + Math.min(nextReport, LONGEST_BETWEEN_REPORTS);
-      }
-      const wait = Math.min(PROGRESS_MS, 1000 * (seconds - elapsed()));
-      await finishesWithin(wait, new Promise<void>((resolve) => wake = resolve));
-    }
-    await finish();
+    const tally = await showProgress(recorder, output, progress, seconds, Promise.race([stopped, output.failed]));
+    // A reader that has fallen behind may never take the rest.
+    await finishesWithin(output.problem ? LONGEST_PARTING_MS : Infinity, finish());
     if (output.problem) throw new Error(`${output.problem}. The first ${formatSize(output.bytes)} were written.`);
     note(`Recorded ${tally()}.`);
     remarksOn(recorder).forEach(note);
   },
 };
+
+/** Runs until the seconds are over or the recording has ended. Gives a way to sum it up. */
+async function showProgress(
+  recorder: CaptureRecorder,
+  output: CaptureOutput,
+  progress: ProgressBar,
+  seconds: number,
+  ended: Promise<unknown>,
+): Promise<() => string> {
+  const started = performance.now();
+  let elapsed = 0;
+  let nextReport = FIRST_REPORT;
+  const tally = (): string =>
+    `${counted(recorder.messages, "message")} in ${formatDuration(elapsed)}, ${formatSize(output.bytes)}`;
+  const timer = setInterval(() => {
+    elapsed = (performance.now() - started) / 1000;
+    const state = recorder.isConnected ? tally() : `${tally()}, no connection`;
+    progress.show(seconds < Infinity ? elapsed / seconds : undefined, state);
+    if (Deno.stderr.isTerminal() || elapsed < nextReport) return;
+    progress.note(`So far ${state}`);
+    nextReport = elapsed + Math.min(nextReport, LONGEST_BETWEEN_REPORTS);
+  }, PROGRESS_MS);
+  // One timer cannot wait for longer than 24 days.
+  for (let isOver = false; !isOver; elapsed = (performance.now() - started) / 1000) {
+    const left = 1000 * seconds - (performance.now() - started);
+    isOver = left <= 0 || await finishesWithin(left, ended);
+  }
+  clearInterval(timer);
+  return tally;
+}
 
 function remarksOn({ outages, quietFilters }: CaptureRecorder): string[] {
   const named = [...quietFilters].slice(0, MOST_NAMED).map((filter) => excerpt(filter)).join(", ");

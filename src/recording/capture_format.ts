@@ -14,7 +14,6 @@ const VERSION = 1;
 /** A longer payload is cut into parts, so that no line is too long to read. */
 const PART_BYTES = 2 ** 19;
 const LATEST_TIME = 8e15;
-const OWN_LINE = /^\s*\{\s*"(?:judderCapture"|time":\s*\d+,\s*"topic":.*"(?:text|base64)":)/;
 
 /** An entry as `judder record` writes it: one line of JSON, or more for a long payload. */
 export function linesOf(entry: CaptureEntry): string {
@@ -39,7 +38,11 @@ export function linesOf(entry: CaptureEntry): string {
 
 /** Reads what `judder record` writes. */
 export function ownFormatReader(head: string[]): CaptureReader | undefined {
-  return head.slice(0, 20).some((line) => OWN_LINE.test(line.slice(0, 2048))) ? readEntries : undefined;
+  // A part of a capture, as from tail, has no first line to go by.
+  const isOwn = (fields: Record<string, unknown>): boolean =>
+    "judderCapture" in fields || entryOf(fields, []) !== undefined;
+  const lines = head.slice(0, 20).filter((line) => /"(?:judderCapture|text|base64)"/.test(line));
+  return lines.map(fieldsIn).some(isOwn) ? readEntries : undefined;
 }
 
 function lineOf(value: object): string {

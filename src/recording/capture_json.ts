@@ -15,7 +15,9 @@ export const CLIENT_REMARK =
 /** Reads what `mosquitto_sub -F %j` or `-F %J` prints, with or without `--pretty`. */
 export function jsonReader(head: string[]): CaptureReader | undefined {
   const times: number[] = [];
-  const lines = { forEach: (visit: (line: string, number: number) => unknown) => void head.every(visit) };
+  const lines = {
+    forEach: (visit: (line: string, number: number) => unknown) => void head.every((line, at) => visit(line, at + 1)),
+  };
   if (!head.slice(0, 200).some((line) => line.includes('"tst"'))) return undefined;
   forEachObject(lines, (fields) => void (isMessage(fields) && times.push(timeOf(fields))));
   // One message with --pretty may be longer than all that is read ahead.
@@ -35,7 +37,7 @@ function readMessages(source: Lines, visit: CaptureVisitor): string[] {
     }
     const payload = payloadOf(fields);
     if (!payload) binary++;
-    return !payload || visit({ topic: fields.topic as string, payload, time, retained: Boolean(fields.retain) });
+    return !payload || visit({ topic: fields.topic as string, payload, time, retained: Number(fields.retain) === 1 });
   });
   const advice = `which mosquitto_sub's JSON does not keep whole. Use "judder record".`;
   return [
@@ -50,13 +52,21 @@ function forEachObject(
   visit: (fields: Fields, number: number) => boolean | void,
 ): void {
   let [text, start] = ["", 0];
+  // As `jq --slurp` leaves them.
+  let isList = false;
+  let indent: number | undefined;
   const flush = (): boolean => {
     const fields = fieldsIn(text);
     text = "";
     return visit(fields, start) !== false;
   };
   source.forEach((whole, number) => {
-    const line = whole.trimEnd();
+    let line = whole.trimEnd();
+    if (number === 1 && line === "[") isList = true;
+    if (isList) {
+      indent ??= line === "[" ? undefined : line.search(/\S/);
+      line = line === "[" || line === "]" ? "" : line.slice(indent).replace(/^(\{.*\}|\}),$/, "$1");
+    }
     if (line === "" || CLIENT_REMARK.test(line)) return true;
     if (text && line.startsWith("{") && !flush()) return false;
     const endsObject = text ? line === "}" : line !== "{";

@@ -24,7 +24,7 @@ export function stampedReader(
     return (line) => {
       const stamp = stamps.split(line);
       const fields = stamp && splitFields(stamp.rest);
-      return fields && isTopic(fields.topic) ? { ...fields, time: stamp.time } : undefined;
+      return fields && isTopic(fields.topic) ? Object.assign(fields, { time: stamp.time }) : undefined;
     };
   };
   const parsed = head.map(newParser());
@@ -36,7 +36,7 @@ export function stampedReader(
   const isSure = ({ topic, payload }: Stamped): boolean =>
     /^[{[](?:\s*["{[\d-]|\s*$)/.test(payload) ||
     parsed[0] !== undefined && named.some((filter) => matchTopic(filter, topic)) ||
-    !mayBeTable && /^[^\s/]*\p{L}{2}\S*\/|^\S*\/\S*\p{L}{2}/u.test(topic);
+    !mayBeTable && topic.includes("/") && !/^(?:n\/a|\S{1,3}\/(?:s|h|min)[2²]?)$/i.test(topic);
   if (messages.filter(isSure).length < Math.min(3, head.length)) return undefined;
 
   const bytesOf = ({ topic, payload }: Stamped): Uint8Array => {

@@ -76,11 +76,12 @@ export function findStamps(lines: string[]): (() => Stamps) | undefined {
   const read = dayFirst === undefined ? undefined : style.read;
   return () => {
     let [midnight, latest] = [0, 0];
+    let [stamp, time] = ["", NaN];
     const ofDay = (text: string): number => {
-      const time = readTimeOfDay(text);
-      if (time < latest - DAY_MS / 2) midnight += DAY_MS;
-      latest = time;
-      return midnight + time;
+      const sinceMidnight = readTimeOfDay(text);
+      if (sinceMidnight < latest - DAY_MS / 2) midnight += DAY_MS;
+      latest = sinceMidnight;
+      return midnight + sinceMidnight;
     };
     return {
       separator: found[0].separator.replace(/^ +$/, " "),
@@ -88,9 +89,12 @@ export function findStamps(lines: string[]): (() => Stamps) | undefined {
       split(line): { time: number; rest: string } | undefined {
         const match = pattern.exec(line);
         if (!match) return undefined;
-        const time = read ? read(match.groups!, dayFirst!) : ofDay(match.groups!.time);
-        // The agent's clock has whole milliseconds. Seconds times 1000 may fall just short of one.
-        return { time: Math.floor(time + 0.001), rest: line.slice(match[0].length) };
+        if (match[0] !== stamp) {
+          stamp = match[0];
+          // The agent's clock has whole milliseconds. Seconds times 1000 may fall just short of one.
+          time = Math.floor((read ? read(match.groups!, dayFirst!) : ofDay(match.groups!.time)) + 0.001);
+        }
+        return { time, rest: line.slice(stamp.length) };
       },
     };
   };

@@ -45,7 +45,9 @@ Deno.test("a table is not taken for a capture, whatever the filters", () => {
       ["1773480600 1.5 m/s\n".repeat(5), false],
       ["1773480600 N/A 1.5\n".repeat(5), false],
       ['{"time":1773480600,"x":1.5}\n'.repeat(5), false],
-      ["1773480600 a/fan 1.5\n".repeat(5), true],
+      ["1773480600 m/s2 1.5\n".repeat(5), false],
+      ['{"text":"1","time":1773480600000,"topic":"a"}\n', true],
+      ["1773480600 a/b 1.5\n".repeat(5), true],
       ["t [s],x [g]\n1,2\n", false],
     ]
   ) {
@@ -164,6 +166,8 @@ Deno.test("mosquitto_sub's JSON keeps a string's quotes, and passes over what it
   const lines = [line(4, "12"), line(2, "12"), line(0, null), line(6, "\x01"), "Timed out", line(1, 1).slice(0, -3)];
   const { messages, notes } = readCapture(lines.join("\n"));
   deepStrictEqual(messages.map(({ text }) => text), ['"12"', "12", ""]);
+  const list = JSON.stringify([JSON.parse(line(7, { x: [1] })), JSON.parse(line(1, "2"))], null, 2);
+  deepStrictEqual(readCapture(list).messages.map(({ text }) => text), ['{"x":[1]}', "2"]);
   match(notes.join(" "), /1 damaged message, from line 6 on.* 1 binary payload/);
 });
 

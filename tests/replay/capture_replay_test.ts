@@ -7,7 +7,7 @@ import { loadCaptureRows } from "../../src/replay/capture_rows.ts";
 import { ACCELEROMETERS, alarmsOf, configFor, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
 import { near } from "../support/assertions.ts";
 import { captureOf, mark, message, START } from "../support/captures.ts";
-import { jsonLines, judder } from "../support/cli.ts";
+import { csvOf, jsonLines, judder } from "../support/cli.ts";
 import { birthOf, byAlias, session } from "../support/sparkplug.ts";
 
 const SAMPLES = [...STEADY, ...SHAKING];
@@ -181,4 +181,17 @@ Deno.test("a capture of version 1 replays", async () => {
     ["tank", "closed", "silent", 2],
   ]);
   match(stderr, /^Read 4 messages into 2 channels.*\n.*counts as retained/);
+});
+
+Deno.test("calibrate gives a capture the threshold that it gives the same samples as a table", async () => {
+  using folder = new TemporaryFolder();
+  const config = folder.write("config.json", { channels: [ACCELEROMETERS] });
+  const capture = captureOf(STEADY.map((row, at) => message(at / 100, "sensors/fan/accel", row)));
+  const calibrate = (input, ...flags) => judder(["calibrate", "-", "--run-length", "20s", ...flags], { input });
+  const [ofCapture, ofTable] = [
+    await calibrate(capture, "--config", config),
+    await calibrate(csvOf(STEADY), "--rate", "100"),
+  ];
+  deepStrictEqual([ofCapture.code, ofCapture.stdout], [0, ofTable.stdout]);
+  match(ofCapture.stderr, /2,000 samples \(20 s at 100 Hz\)/);
 });
