@@ -8,6 +8,13 @@ export async function bundle(entry: string = inProject("src/cli/main.ts"), outpu
   const args = ["bundle", "--quiet", "--minify", "--output", output, entry];
   const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: inProject("") }).output();
   if (!success) throw new Error(`Cannot bundle ${entry}:\n${new TextDecoder().decode(stderr)}`);
+  await Deno.writeTextFile(output, withRequire(await Deno.readTextFile(output)));
+}
+
+/** Deno puts a real `require` in place of the bundler's stand-in, but misses it if a minified name in it has a `$`. */
+function withRequire(code: string): string {
+  if (!code.includes("Dynamic require of")) return code;
+  return `import{createRequire as __createRequire}from"node:module";var require=__createRequire(import.meta.url);${code}`;
 }
 
 if (import.meta.main) {

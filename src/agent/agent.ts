@@ -23,7 +23,7 @@ import type { AgentReport } from "../watch/report.ts";
 import type { WebServer } from "../web/server.ts";
 import { withoutRestart } from "./restart_keys.ts";
 import { SessionStore } from "./session_store.ts";
-import { SparkplugUpkeep } from "./sparkplug_upkeep.ts";
+import { SparkplugBirths } from "./sparkplug_births.ts";
 
 const TICK_MS = 1000;
 
@@ -42,7 +42,7 @@ export class Agent implements AsyncDisposable {
   readonly #publisher: Publisher;
   readonly #notifier: Notifier;
   readonly #open: OpenChannels;
-  readonly #sparkplug: SparkplugUpkeep;
+  readonly #sparkplug: SparkplugBirths;
   readonly #store: ChannelStore | undefined;
   readonly #recorder: Recorder | undefined;
   #config: Config;
@@ -102,7 +102,7 @@ export class Agent implements AsyncDisposable {
         this.#publisher.retire(channel);
       },
     });
-    this.#sparkplug = new SparkplugUpkeep(this.#open, log);
+    this.#sparkplug = new SparkplugBirths(this.#open, log);
     log("info", `judder ${VERSION} is starting as ${excerpt(this.#id)}`);
     if (config.stateDir) this.#folder = new StateFolder(config.stateDir, log);
     const shared = { agentId, folder: this.#folder, limit: config.limits.outboxEvents, log };

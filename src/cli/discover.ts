@@ -43,7 +43,7 @@ export const command: Command = {
     const started = performance.now();
     const survey = await listen(settings, filter, seconds, stopSignal());
     const listened = Math.min(seconds, (performance.now() - started) / 1000);
-    const { channels, findings, notes } = await propose(survey);
+    const { channels, findings, notes } = propose(survey);
     [...tableOf(findings, listened), ...notes, ...listeningNotes(survey, findings, listened)].forEach(note);
     if (channels.length === 0) {
       const cause = findings.length > 0

@@ -6,8 +6,10 @@ import { classify } from "../measurement/classify.ts";
 import { isSparkplug } from "../payload/sparkplug.ts";
 import { channelEntries, type ProposedChannel } from "./channel_entries.ts";
 import { type Finding, recognise, ZIGBEE_KEY } from "./recognise.ts";
+import { proposeSparkplug } from "./sparkplug.ts";
 import { type Message, Survey } from "./survey.ts";
 
+export const SPARKPLUG = "Sparkplug B";
 const MOST_NOTES = 30;
 
 export interface Proposal {
@@ -18,15 +20,24 @@ export interface Proposal {
 }
 
 /** The channels for what a survey heard. */
-export function propose(survey: Survey): Promise<Proposal> {
-  const topics = survey.topics.filter(({ topic }) => !filterProblem(topic) && !isSparkplug(topic));
-  const findings = withoutNeedlessNumbers(topics.map(recognise));
-  const notes = [...leftOutNotes(findings), ...zigbeeNote(findings)];
-  return Promise.resolve({ channels: channelEntries(findings), findings, notes });
+export function propose(survey: Survey): Proposal {
+  const topics = survey.topics.filter(({ topic }) => !filterProblem(topic));
+  const { plain = [], ofNodes = [] } = Object.groupBy(topics, ({ topic }) => isSparkplug(topic) ? "ofNodes" : "plain");
+  const findings = withoutNeedlessNumbers(plain.map(recognise));
+  const sparkplug = proposeSparkplug(ofNodes);
+  const nodeFindings = ofNodes.map((heard): Finding => {
+    const watched = sparkplug.watched.get(heard.topic);
+    return { heard, format: SPARKPLUG, entries: watched ? [{ label: "", settings: {}, watched }] : [], leftOut: [] };
+  });
+  return {
+    channels: [...channelEntries(findings), ...sparkplug.entries],
+    findings: [...findings, ...nodeFindings],
+    notes: [...leftOutNotes(findings), ...zigbeeNote(findings), ...sparkplug.notes],
+  };
 }
 
 /** The same for the first messages of a capture. */
-export function proposeFor(messages: Iterable<Message>): Promise<Proposal> {
+export function proposeFor(messages: Iterable<Message>): Proposal {
   const survey = new Survey();
   for (const message of messages) survey.add(message);
   return propose(survey);

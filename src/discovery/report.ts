@@ -1,6 +1,6 @@
 import { printable } from "../common/excerpt.ts";
 import { counted, formatRate } from "../common/format.ts";
-import { namesOf } from "./propose.ts";
+import { namesOf, SPARKPLUG } from "./propose.ts";
 import type { Finding } from "./recognise.ts";
 import { MOST_TOPICS, type Survey } from "./survey.ts";
 
@@ -32,7 +32,8 @@ export function tableOf(findings: Finding[], seconds: number): string[] {
 /** What was passed over, and which sensors are too slow for so short a listen. */
 export function listeningNotes(survey: Survey, findings: Finding[], seconds: number): string[] {
   const slow = findings.filter(({ entries, heard, format }) =>
-    entries.length > 0 && heard.messages < ENOUGH_MESSAGES && (format !== "JSON batch" || !entries[0].settings.rateHz)
+    entries.length > 0 && format !== SPARKPLUG && heard.messages < ENOUGH_MESSAGES &&
+    (format !== "JSON batch" || !entries[0].settings.rateHz)
   );
   const heard = new Set(findings.map(({ heard }) => heard.topic));
   const unheard = [...survey.announced.difference(heard)];

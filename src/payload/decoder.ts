@@ -7,7 +7,7 @@ import { ItemReader } from "./item_reader.ts";
 import { parseJson } from "./json.ts";
 import { Labels, valueAt } from "./labels.ts";
 import { Path } from "./path.ts";
-import { gatherSenml } from "./senml.ts";
+import { SenmlReader } from "./senml.ts";
 import { decodeMessage } from "./sparkplug/message.ts";
 import { Interest, MetricTable } from "./sparkplug/metric_table.ts";
 import { Sampler } from "./sparkplug/sampler.ts";
@@ -49,10 +49,8 @@ const READERS: Record<Format, (settings: PayloadSettings, limits: PayloadLimits)
   json: (settings, limits) => jsonOrDelimited(settings, limits, (text) => text !== ""),
   delimited: (settings, limits) => jsonOrDelimited(settings, limits, () => false),
   senml(settings, { nesting }) {
-    const reader = new ItemReader({ timeUnit: "s", ...settings });
-    return (payload, batch, arrival) => {
-      reader.readItems(gatherSenml(parseJson(textOf(payload), nesting), arrival), undefined, batch);
-    };
+    const reader = new SenmlReader(settings);
+    return (payload, batch, arrival) => reader.read(parseJson(textOf(payload), nesting), arrival, batch);
   },
   influx(settings) {
     const reader = new ItemReader(settings);

@@ -3,7 +3,7 @@ import { toNumber } from "../common/numbers.ts";
 import { Refusal } from "./types.ts";
 
 /** RFC 8428 reads a smaller time as seconds from now. */
-const LEAST_ABSOLUTE_TIME = 2 ** 28;
+export const LEAST_ABSOLUTE_TIME = 2 ** 28;
 const LONGEST_NAME = 512;
 /** RFC 8428's own, and RFC 9100's for a pack with further units. */
 const [VERSION, WITH_FURTHER_UNITS] = [10, 26];

@@ -7,7 +7,7 @@ import type { Counts } from "./report.ts";
 /** A wildcard may bring endless topics with one fault. */
 const TOPICS_LOGGED_PER_REASON = 20;
 /** These are part of normal running. */
-const EXPECTED: Reason[] = ["retained", "repeat", "no_match"];
+const EXPECTED: Reason[] = ["retained", "repeat", "no_match", "historical"];
 
 /** Counts what could not be used, and logs the first case on each topic. */
 export class Rejections {

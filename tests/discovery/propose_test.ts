@@ -5,6 +5,7 @@ import { parseConfig } from "../../mod.ts";
 import { proposeFor } from "../../src/discovery/propose.ts";
 import { RECIPES } from "../docs/recipes.ts";
 import { routerFor } from "../routing/harness.ts";
+import { byName } from "../support/sparkplug.ts";
 
 const NOW = 1_780_000_000_000;
 const bytesOf = (payload) =>
@@ -13,23 +14,23 @@ const proposal = (messages) =>
   proposeFor(
     messages.map(({ payload, ...rest }) => ({ time: NaN, retained: false, ...rest, payload: bytesOf(payload) })),
   );
-const channelsFor = async (messages) => (await proposal(messages)).channels;
+const channelsFor = (messages) => proposal(messages).channels;
 /** A reading that stays near a level, and rounds to it. */
 const near = (level, at) => level + 0.3 * Math.sin(at * at + level);
 const traffic = (payloadAt, topic = "t", length = 24) =>
   Array.from({ length }, (_, at) => ({ topic, payload: payloadAt((level) => near(level, at), at) }));
 
 /** Each channel that the proposal for some traffic opens, with the levels of its samples. */
-async function watched(messages, later = []) {
-  const { send, taken } = routerFor(await channelsFor(messages));
+function watched(messages, later = []) {
+  const { send, taken } = routerFor(channelsFor(messages));
   for (const { topic, payload } of [...messages, ...later]) send(topic, payload);
   const levels = (rows) => [...new Set(rows.map((row) => row.map(Math.round).join()))].join(" | ");
   return Object.fromEntries(taken.entries().map(([name, rows]) => [name, levels(rows)]));
 }
 
 for (const { title, messages, rows } of RECIPES.filter(({ entry }) => !entry.binary)) {
-  Deno.test(`for ${title}, the proposed config gives the recipe's samples`, async () => {
-    const { send, taken } = routerFor(await channelsFor(messages));
+  Deno.test(`for ${title}, the proposed config gives the recipe's samples`, () => {
+    const { send, taken } = routerFor(channelsFor(messages));
     for (const { topic, payload } of messages) send(topic, payload);
     deepStrictEqual([...taken.values()][0], rows);
   });
@@ -117,6 +118,15 @@ for (
       }),
       { t: "1,2" },
     ],
+    ["SenML's short names", (n) => [{ n: "rms", v: n(2) }, { n: "t", v: n(21) }], { "t/rms": "2", "t/t": "21" }],
+    ["SenML's units", (n) => [{ bn: "p", u: "lon", v: 8 }, { u: "Cel", v: n(21) }, { u: "%EL", t: 5, v: 90 }], {
+      t: "21",
+    }],
+    ["SenML's base names", (n) => [{ bn: "fan:x", v: n(1) }, { bn: "fan:y", v: n(2) }], { t: "1,2" }],
+    ["SenML's devices", (n) => [{ bn: "a/", n: "rms", v: n(1) }, { bn: "b/", n: "rms", v: n(2) }], {
+      "t/a%2F": "1",
+      "t/b%2F": "2",
+    }],
     ["Influx tags", (n) => `vib,sensor=a value=${n(1)}\nvib,sensor=b value=${n(2)}\ncpu usage=${n(9)}`, {
       "t/a": "1",
       "t/b": "2",
@@ -131,70 +141,70 @@ for (
     }],
   ]
 ) {
-  Deno.test(`the proposal for ${shape} watches each measurement apart`, async () =>
-    deepStrictEqual(await watched(traffic(payloadAt)), expected));
+  Deno.test(`the proposal for ${shape} watches each measurement apart`, () =>
+    deepStrictEqual(watched(traffic(payloadAt)), expected));
 }
 
-Deno.test("a device that comes later gets a channel too", async () => {
+Deno.test("a device that comes later gets a channel too", () => {
   const gateway = (name) =>
     traffic((n, at) => ({ [name]: [{ ts: NOW + at, values: { rms: n(1) } }] }), "v1/gateway/telemetry");
   deepStrictEqual(
-    Object.keys(await watched(gateway("A"), gateway("B"))),
+    Object.keys(watched(gateway("A"), gateway("B"))),
     ["A", "B"].map((name) => `v1/gateway/telemetry/${name}`),
   );
 });
 
-Deno.test("a device with a topic for each number is judged as a whole, and it is said what is left out", async () => {
+Deno.test("a device with a topic for each number is judged as a whole, and it is said what is left out", () => {
   const messages = Object.entries({ power: 400, voltage: 230, energy: 7, uptime: 90 })
     .flatMap(([name, level]) =>
       ["a", "b"].map((plug) => ({ topic: `${plug}/sensor/${name}/state`, payload: `${level}` }))
     );
-  const { channels, notes } = await proposal([...messages, { topic: "m", payload: { rms: 1, rssi: -60 } }]);
+  const { channels, notes } = proposal([...messages, { topic: "m", payload: { rms: 1, rssi: -60 } }]);
   deepStrictEqual(channels.map(({ topic }) => topic), ["+/sensor/power/state", "m"]);
   match(notes.join("\n"), /"b\/sensor\/energy\/state" \(a total\).*\nLeft out of "m": "rssi" \(about the radio link\)/);
 });
 
-Deno.test("Zigbee2MQTT's repeat of a dead sensor's state is no sample", async () => {
+Deno.test("Zigbee2MQTT's repeat of a dead sensor's state is no sample", () => {
   const state = (at) => ({ topic: "z2m/fan", payload: { power: 40, linkquality: 90, last_seen: NOW + at } });
-  const { send, samples } = routerFor(await channelsFor([state(0)]));
+  const { send, samples } = routerFor(channelsFor([state(0)]));
   for (const { topic, payload } of [0, 1, 1].map(state)) send(topic, payload);
   deepStrictEqual(samples(), { "z2m/fan": [[40], [40]] });
-  match((await proposal([{ topic: "zigbee2mqtt/a", payload: { power: 1 } }])).notes[0], /set advanced.last_seen/);
+  match((proposal([{ topic: "zigbee2mqtt/a", payload: { power: 1 } }])).notes[0], /set advanced.last_seen/);
 });
 
-Deno.test("a rate and a unit are given where they can be told, and nowhere else", async () => {
-  const found = async (payloadAt, timeAt) => {
-    const [{ rateHz, unit }] = await channelsFor(
+Deno.test("a rate and a unit are given where they can be told, and nowhere else", () => {
+  const found = (payloadAt, timeAt) => {
+    const [{ rateHz, unit }] = channelsFor(
       traffic(payloadAt, "t", 300).map((one, at) => ({ ...one, time: timeAt(at) })),
     );
     return [rateHz, unit];
   };
   const gravity = (n) => ({ x: n(0), y: n(0), z: n(9.8) });
   const timed = (n, at) => [0, 1].map((nth) => ({ t: NOW + 10 * at + 5 * nth, x: n(0), y: n(0) }));
-  deepStrictEqual(await found(gravity, (at) => 10 * at + 3 * Math.sin(at)), [100, "m/s2"]);
-  deepStrictEqual(await found(gravity, (at) => at / 10), [undefined, "m/s2"]);
-  deepStrictEqual(await found(gravity, (at) => at + 2000 * Math.floor(at / 100)), [undefined, "m/s2"]);
-  deepStrictEqual(await found(timed, () => 0), [200, undefined]);
-  deepStrictEqual(await found((n) => ({ fs: 1600, x: [n(0), n(1)], y: [n(0), n(1)] }), () => 0), [1600, undefined]);
-  deepStrictEqual(await found((n) => ({ rms: n(2) }), (at) => 1000 * at), [undefined, undefined]);
+  deepStrictEqual(found(gravity, (at) => 10 * at + 3 * Math.sin(at)), [100, "m/s2"]);
+  deepStrictEqual(found(gravity, (at) => at / 10), [undefined, "m/s2"]);
+  deepStrictEqual(found(gravity, (at) => at + 2000 * Math.floor(at / 100)), [undefined, "m/s2"]);
+  deepStrictEqual(found(timed, () => 0), [200, undefined]);
+  deepStrictEqual(found((n) => ({ fs: 1600, x: [n(0), n(1)], y: [n(0), n(1)] }), () => 0), [1600, undefined]);
+  deepStrictEqual(found((n) => ({ rms: n(2) }), (at) => 1000 * at), [undefined, undefined]);
 });
 
-Deno.test("like topics fold into a wildcard, unless it would take in another kind", async () => {
+Deno.test("like topics fold into a wildcard, unless it would take in another kind", () => {
   const [axes, other] = ['{"x":1,"y":2,"z":3,"rssi":-60}', '{"power":5}'];
-  const topicsOf = async (payloads) =>
-    (await channelsFor(Object.entries(payloads).map(([topic, payload]) => ({ topic, payload }))))
+  const topicsOf = (payloads) =>
+    (channelsFor(Object.entries(payloads).map(([topic, payload]) => ({ topic, payload }))))
       .map(({ topic, topics }) => topic ?? topics.y);
   deepStrictEqual(
-    await topicsOf({ "s/a/1/acc": axes, "s/a/2/acc": axes, "s/b/1/acc": axes, "s/b/2/acc": axes, "s/a/1/log": "boot" }),
+    topicsOf({ "s/a/1/acc": axes, "s/a/2/acc": axes, "s/b/1/acc": axes, "s/b/2/acc": axes, "s/a/1/log": "boot" }),
     ["s/+/+/acc"],
   );
-  deepStrictEqual(await topicsOf({ "z/a": axes, "z/b": axes, "z/plug": other }), ["z/a", "z/b", "z/plug"]);
-  deepStrictEqual(await topicsOf({ a: "1", b: "2" }), ["a", "b"]);
+  deepStrictEqual(topicsOf({ "z/a": axes, "z/b": axes, "z/plug": other }), ["z/a", "z/b", "z/plug"]);
+  deepStrictEqual(topicsOf({ a: "1", b: "2" }), ["a", "b"]);
   const apart = ["fan", "pump"].flatMap((name) => [..."xyz"].map((axis) => [`${name}/acc_${axis}`, "1"]));
-  deepStrictEqual(await topicsOf(Object.fromEntries(apart)), ["+/acc_y"]);
+  deepStrictEqual(topicsOf(Object.fromEntries(apart)), ["+/acc_y"]);
 });
 
-Deno.test("whatever is published, a proposal is a config that run accepts", async () => {
+Deno.test("whatever is published, a proposal is a config that run accepts", () => {
   const key = fc.oneof(
     fc.string(),
     fc.constantFrom("id", "name", "v", "value", "x", "temp", "n", "bn", "*", "", "t", "q"),
@@ -212,9 +222,9 @@ Deno.test("whatever is published, a proposal is a config that run accepts", asyn
   const topic = fc.array(fc.constantFrom("a", "b", "", "x", "{1}", "$s", "wash room"), { minLength: 1, maxLength: 3 })
     .map((levels) => levels.join("/"));
   let proposals = 0;
-  await fc.assert(
-    fc.asyncProperty(fc.array(fc.record({ topic, payload })), async (messages) => {
-      const channels = await channelsFor(messages);
+  fc.assert(
+    fc.property(fc.array(fc.record({ topic, payload })), (messages) => {
+      const channels = channelsFor(messages);
       if (channels.length > 0) {
         proposals += parseConfig({ mqtt: { url: "mqtt://localhost" }, channels }).channels.length;
       }
@@ -222,4 +232,18 @@ Deno.test("whatever is published, a proposal is a config that run accepts", asyn
     { seed: 1, numRuns: Number(Deno.env.get("FUZZ_RUNS") ?? 500) },
   );
   ok(proposals > 100);
+});
+
+Deno.test("Sparkplug nodes are proposed beside other sensors", () => {
+  const birth = byName({ Vibration: 2 });
+  const { channels, findings } = proposal([{ topic: "spBv1.0/g/DBIRTH/n/d", payload: birth }, {
+    topic: "a",
+    payload: "1",
+  }]);
+  deepStrictEqual(channels, [{ topic: "a" }, {
+    topic: "spBv1.0/g/DDATA/n/d",
+    format: "sparkplug",
+    fields: ["Vibration"],
+  }]);
+  deepStrictEqual(findings.map(({ format }) => format), ["number", "Sparkplug B"]);
 });

@@ -113,22 +113,6 @@ Deno.test("device time comes as ISO or in any unit, and a bad one does not cost 
   }
 });
 
-Deno.test("SenML's base name, time and value carry on, and relative times count from arrival", () => {
-  const pack = [{ bn: "p1:", bt: -10, bv: 100, n: "ax", v: 1 }, { n: "note", vs: "hi" }, { n: "ax", t: 5, v: 2 }, {
-    bn: "p2:",
-    bt: 1772612120.5,
-    n: "ax",
-    v: 3,
-  }];
-  const { rows, batch } = decode({ format: "senml", fields: ["ax"], device: "bn", time: "t" }, JSON.stringify(pack));
-  deepStrictEqual([rows.flat(), batch.devices, batch.times], [[101, 102, 103], ["p1:", "p1:", "p2:"], [
-    1e12 - 10_000,
-    1e12 - 5000,
-    1_772_612_120_500,
-  ]]);
-  deepStrictEqual(decode({ format: "senml", fields: ["p2:ax"] }, JSON.stringify(pack)).rows, [[103]]);
-});
-
 Deno.test("Influx lines may have escapes, strings and integers, and a bad line costs only itself", () => {
   const lines = [
     "# note",

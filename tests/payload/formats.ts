@@ -31,7 +31,7 @@ export const FORMATS = {
   ],
   "SenML": [
     { fields, format: "senml" },
-    (rows) => JSON.stringify(rows.flatMap((row, t) => row.map((v, at) => ({ n: fields[at], t: -t, v })))),
+    (rows) => JSON.stringify(rows.flatMap((row, t) => row.map((v, at) => ({ n: fields[at], t: t - rows.length, v })))),
   ],
   "Influx": [
     { fields, format: "influx" },

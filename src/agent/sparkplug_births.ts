@@ -4,10 +4,8 @@ import type { Connection } from "../mqtt/connection.ts";
 import { dataTopic, reachOf } from "../payload/sparkplug/topics.ts";
 import type { OpenChannels } from "../watch/open_channels.ts";
 
-const LONGEST_FIRST_QUIET = 3600;
-
-/** What Sparkplug needs of a running agent: asking for births, and bearing with a lone birth. */
-export class SparkplugUpkeep {
+/** Asks Sparkplug nodes for the births that the open channels lack, where the config allows it. */
+export class SparkplugBirths {
   readonly #open: OpenChannels;
   readonly #requests: RebirthRequests;
 
@@ -27,15 +25,7 @@ export class SparkplugUpkeep {
     }
   }
 
-  /** Call it before the channels' own tick. */
   tick(connection: Connection): void {
-    const { router: { sparkplug }, channels } = this.#open;
-    sparkplug.askForBirths((node) => this.#requests.ask(connection, node));
-    if (!sparkplug.isInUse) return;
-    // One sample is no habit, so such a channel has a fixed wait. A birth whose values stand must not run into it.
-    for (const { sensor, samplesEver, silence } of channels.values()) {
-      if (samplesEver > 1 || sensor.rule.config.silentAfterSeconds !== undefined) continue;
-      if (sparkplug.isHolding(sensor)) silence.quiet = Math.min(silence.quiet, LONGEST_FIRST_QUIET);
-    }
+    this.#open.router.sparkplug.askForBirths((node) => this.#requests.ask(connection, node));
   }
 }
