@@ -9,6 +9,8 @@ export type Units = (string | undefined)[];
 
 /** Reads the numbers in a file's cells, by the decimal mark that the file has shown. */
 export class CellReader {
+  /** The units into which some numbers have been turned. */
+  readonly scaledTo = new Set<string>();
   readonly #source: LineSource;
   readonly #favoursComma: boolean;
   /** Undefined while the file shows whole numbers only. */
@@ -40,7 +42,10 @@ export class CellReader {
     const wanted = units[slot] ??= unit;
     if (unit === wanted) return number;
     const scaled = Number((number * unitFactor(unit, wanted)).toPrecision(15));
-    if (Number.isFinite(scaled)) return scaled;
+    if (Number.isFinite(scaled)) {
+      if (wanted !== "") this.scaledTo.add(wanted);
+      return scaled;
+    }
     if (unit !== "" && wanted !== "") return NaN;
     // A zero is often written without its unit.
     units[slot] ||= unit;

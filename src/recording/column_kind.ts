@@ -1,7 +1,7 @@
 import { unitOfEpoch } from "../common/time.ts";
 
 const TIME_WORD =
-  /^(?:\w*time|timer|\w*stamp|t|ts|date|epoch|unix|utc|elapsed|millis|micros|[mun]?s|(?:milli|micro|nano)?sec(?:ond)?s?|zeit|temps|tiempo|tijd)$/;
+  /^(?:\w*time|timer|\w*stamp|t|ts|date|epoch|unix|utc|elapsed|millis|micros|[mun]?s|(?:milli|micro|nano)?sec(?:ond)?s?|changed|updated|created|recorded|logged|received|datum|zeitstempel|zeit|temps|tiempo|tijd)$/;
 /** These never name a measurement. Other names with such a word in them count only for a column that climbs. */
 const TIME_NAME =
   /^(?:(?:unix|utc|epoch|elapsed|date) ?)?(?:time ?stamp|time|date|epoch|millis|micros)(?: (?:[mun]?s|utc))?$/;
@@ -27,7 +27,8 @@ export function numericKind(
   const [rises, falls] = [1, -1].map((sign) => steps.filter((step) => Math.sign(step) === sign).length);
   // A clock may repeat itself or be set back now and then, and some files have their newest row first.
   const isOneWay = Math.min(rises, falls) <= Math.max(rises, falls) / 50 && rises + falls > 0;
-  if (isOneWay && words !== "second" && words.split(" ").some((word) => TIME_WORD.test(word))) return "time";
+  const hasTimeWord = words !== "second" && words.split(" ").some((word) => TIME_WORD.test(word));
+  if (hasTimeWord && (isOneWay || numbers.every(unitOfEpoch))) return "time";
   if (INDEX_NAME.test(words) || words === "id" && rises + falls === 0) return "index";
   if (!isOneWay || MEASUREMENT_NAME.test(words)) return "value";
   if (unitOfEpoch(numbers[0])) return "time";

@@ -83,7 +83,7 @@ export class Recording implements Disposable {
     return [
       `Watching ${list(taken)}${each}${others.length > 0 ? `, not ${list(others)}` : ""}; ${origin}.`,
       reasons.length > 0 && `Left out ${describeLeftOut(reasons)}. --columns overrules that.`,
-      this.#store?.hasNewestFirst && "The newest row is first, so rows are read, and samples counted, from the last.",
+      this.#store?.describeOrder(),
       surplus > 0 &&
       `Passed over ${counted(surplus, "row")} of further series, as limits.channels is ${this.#mostSeries}.`,
       garbled && `Names such as ${excerpt(garbled.name)} are garbled by the file's encoding. Save it as UTF-8.`,
@@ -92,10 +92,11 @@ export class Recording implements Disposable {
 
   /** How the reading went, a sentence each. */
   describeRows(): string[] {
-    const { sheet: { header, notes = [] }, columns } = this.#table;
+    const { sheet: { header, notes = [] }, columns, scaledTo } = this.#table;
     const late = header?.slice(columns.length) ?? [];
     return [
       this.tally.describe(),
+      scaledTo.length > 0 && `The units vary, and all numbers of a kind are given in ${listed(scaledTo)}.`,
       late.length > 0 && `Not read, as the first rows do not have them: ${listed(late)}. Give --columns to read them.`,
       this.#stepsBack > 0 &&
       `The time steps back ${counted(this.#stepsBack, "time")}, and rows are taken as they come. ` +
@@ -170,7 +171,7 @@ export class Recording implements Disposable {
 
     const order = new RowOrder();
     for (const { cells } of table.sheet.rows) order.add(table.clock.read(cells));
-    const first = table.keys.length > 0 || order.isNewestFirst ? undefined : firstRowsOf(table);
+    const first = table.keys.length > 0 || order.isNewestFirst || order.isShuffled ? undefined : firstRowsOf(table);
     // Only a format whose header grows can still bring a column that was asked for.
     const canStream = first && (chosen ? isResolved || !table.sheet.grows : !hangsOnLaterRows(table, first));
     if (!canStream) {

@@ -5,7 +5,7 @@ import { namesQuality, namesReading, namesUnit, seriesRole, simplified } from ".
 import { type Column, describeColumns, findColumn, noSuchColumn } from "./columns.ts";
 import { openSheet } from "./formats.ts";
 import type { LineSource } from "./line_source.ts";
-import { findKeys, type Key } from "./series/keys.ts";
+import { findKeys, type Key, unitsPartSeries } from "./series/keys.ts";
 import { LINE, SLOTS, TIME } from "./series/types.ts";
 import type { Cell, Sheet } from "./sheet.ts";
 import { isNumber } from "./spelling.ts";
@@ -53,7 +53,9 @@ export class Table {
     this.clock = chooseClock(free, sheet.rows, this.#cells.mark, options);
     const beside = this.readings.length > 0 ? free : [];
     this.#unit = beside.find(({ name, kind }) => namesUnit(name) && kind !== "value");
-    this.#qualities = beside.filter(({ name }) => namesQuality(name))
+    // With no tags, a "quality" may be a label of the product, and its bad rows the very ones that matter.
+    const hasTags = columns.some(({ name }) => seriesRole(name));
+    this.#qualities = beside.filter(({ name }) => hasTags && namesQuality(name))
       .map((column) => ({ column, isClassic: column.cells.includes(String(OPC_GOOD)) }));
     this.keys = this.#findKeys(free, options);
     const others = [this.#unit, ...[...this.keys, ...this.#qualities].map(({ column }) => column)];
@@ -62,6 +64,11 @@ export class Table {
     this.slots = columns.filter((column) =>
       this.readings.includes(column) || mayHoldNumbers(column) && !others.includes(column)
     );
+  }
+
+  /** The units into which some numbers have been turned. */
+  get scaledTo(): string[] {
+    return [...this.#cells.scaledTo];
   }
 
   /** Makes slots or keys of the columns that this row is the first to fill. */
@@ -131,6 +138,9 @@ export class Table {
     const keys = named?.map((column) => {
       return { column, namesMetric: hasReading && seriesRole(column.name) !== "device", isProven: true };
     }) ?? findKeys(free, { rows, times, hasReading, valueColumns });
+    if (!named && this.#unit && unitsPartSeries(this.#unit, keys, rows)) {
+      keys.push({ column: this.#unit, namesMetric: true, isProven: true });
+    }
     const rankOf = ({ column, namesMetric }: Key): number =>
       column.name === "_measurement" ? 0 : !namesMetric ? 1 : seriesRole(column.name) === "metric" ? 3 : 2;
     return keys.sort((first, second) => rankOf(first) - rankOf(second));
@@ -152,7 +162,8 @@ function findReadings(columns: Column[], { header }: Sheet): Column[] {
 }
 
 function isBad({ name }: Column, cell: string, isClassic: boolean): boolean {
-  if (/^(?:bad|invalid|error_)/i.test(cell) || cell.toLowerCase() === "false" && !/status/i.test(name)) return true;
+  // A bare "bad" status may be the machine's, but "BadTimeout" is OPC's.
+  if ((/status/i.test(name) ? /^Bad[A-Z_]/ : /^(?:bad|invalid|error|false)/i).test(cell)) return true;
   const code = /^(?:\d+|0x[\da-f]+)$/i.test(cell) ? Number(cell) : NaN;
   return code >= OPC_UA_BAD || isClassic && code < OPC_UNCERTAIN;
 }

@@ -2,8 +2,10 @@
 export class Tally {
   rows = 0;
   skipped = 0;
-  /** Of those read. */
+  /** Those read whose time could not be. */
   withoutTime = 0;
+  /** Those read that lacked a number for one of several channels. */
+  partial = 0;
   readonly #rowNoun: string;
   #firstLine = Infinity;
   #firstProblem = "";
@@ -20,6 +22,7 @@ export class Tally {
   describe(): string {
     const first = this.skipped > 0 ? `, first at ${this.#rowNoun} ${this.#firstLine}, where ${this.#firstProblem}` : "";
     const timeless = this.withoutTime > 0 ? ` The time of ${this.withoutTime} could not be read.` : "";
-    return `Read ${this.rows} rows and skipped ${this.skipped}${first}.${timeless}`;
+    const partial = this.partial > 0 ? ` Of those read, ${this.partial} lacked a number for some channel.` : "";
+    return `Read ${this.rows} rows and skipped ${this.skipped}${first}.${partial}${timeless}`;
   }
 }

@@ -19,13 +19,16 @@ for (
     "an object on each line": jsonLines((object) => object),
     "nested keys and housekeeping": jsonLines((accel, seq) => ({ seq, data: { accel }, battery: 90, ok: true })),
     "a list of axes on each line": jsonLines((_, at) => ({ accel: ROWS[at] })),
-    "numbers as text": jsonLines(({ x, y, z }) => ({ x: `${x}`, y: `${y} g`.replace(" g", ""), z: `${z}` })),
+    "numbers as text": jsonLines(({ x, y, z }) => ({ x: `${x}`, y: `${y}`, z: `${z}` })),
     "keys in changing order": jsonLines(({ x, y, z }, at) => at % 2 ? { z, y, x } : { x, y, z }),
     "closing commas": jsonLines((object) => object).replaceAll("\n", ",\r\n"),
     "a serial monitor's times": jsonLines((object) => object).replaceAll("{", "08:15:20.010 -> {"),
     "a batch of rows on each line": linesOf(batches(ROWS).map((values) => json({ values }))),
     "a batch of each axis on each line": linesOf(batches(ROWS).map((rows) => json(axesOf(rows)))),
     "indented objects one after another": OBJECTS.map((object) => json(object, null, 2)).join("\n"),
+    "Python's quotes": jsonLines((object) => ({ ...object, ok: true })).replaceAll('"', "'").replaceAll("true", "True"),
+    "a bare batch on each line": linesOf(batches(ROWS).map((rows) => json(rows))),
+    "a comment above it": `// fan 2\n${json(IMPULSE, null, 1)}`,
     "a list of objects": json(OBJECTS),
     "a list with an object on each line": `[\n${OBJECTS.map((object) => json(object)).join(",\n")}\n]`,
     "a list of rows": json(ROWS),
@@ -68,7 +71,10 @@ Deno.test("times, devices and named readings in JSON are read as in a table", ()
   const named = ({ x }, at) => ({ name: at % 2 ? "temperature" : "vibration", value: x, time: time(at) });
   const lists = ({ x, y }, at) => ({ ts: START + at, tags: [{ id: "vibration", v: x }, { id: "temperature", v: y }] });
   for (
-    const [content, length] of [[jsonLines(named), 750], [json(OBJECTS.map(named)), 750], [jsonLines(lists), 1500]]
+    const [content, length] of [[jsonLines(named), 750], [json(OBJECTS.map(named)), 750], [
+      json(batches(OBJECTS.map(named))),
+      750,
+    ], [jsonLines(lists), 1500]]
   ) {
     const { vibration, temperature } = read(content).tracks;
     deepStrictEqual([vibration.rows[0], vibration.rows.length, temperature.rows.length], [
@@ -96,6 +102,7 @@ Deno.test("a bad line or sample is skipped and named, and a file that is cut sho
   const cut = read('{"values": [[1.5, 2], [0.5, null], [2.5, 1], [3.5, 1');
   deepStrictEqual(cut.rows, [[1.5, 2], [2.5, 1]]);
   match(cut.notes, /first at sample 2, where "column 2" is missing.\n.* is cut short/);
+  match(read(json({ fan: OBJECTS, pump: OBJECTS.slice(1) })).notes, /Only the longest list is read, and not "pump"/);
   throws(() => read('{"mqtt": {"url": "mqtt://localhost"}}'), /is JSON, but holds no list of samples/);
   throws(() => read('{"values": [1, 2}\n'), /line 1: expected \], got \}/);
 });

@@ -4,6 +4,7 @@ import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { loadReference } from "../../src/recording/reference.ts";
 import { Scratch } from "../../src/recording/scratch.ts";
 import { RecordList } from "../../src/recording/series/record_list.ts";
+import { sortedByTime } from "../../src/recording/series/sorting.ts";
 import { linesOf, read } from "./rig.ts";
 
 const ROWS = noise(1, [1500]).map((row) => row.map((value) => value + 0));
@@ -113,6 +114,16 @@ Deno.test("a device column parts the rows, by names or numbers, with or without 
   );
 });
 
+Deno.test("a column of unlike units, or one whose name tells nothing, parts a device's readings", () => {
+  const unitOf = (name) => name === "vibration" ? "mm/s" : "°C";
+  const byUnit = INTERLEAVED.map(({ name, value, time }) => `${time},fan,${value},${unitOf(name)}`);
+  deepStrictEqual(shapeOf(read(linesOf("time,sensor,value,unit", byUnit))), { "mm/s": 1500, "°C": 1500 });
+  const lines = ["fan", "pump"].flatMap((device) =>
+    BLOCKS.map(({ name, value, time }) => `${time},${device},${name},${value}`)
+  );
+  deepStrictEqual(Object.values(shapeOf(read(linesOf("time,device,Suure,value", lines)))), [1500, 1500, 1500, 1500]);
+});
+
 Deno.test("a label or a note does not part a series, unless it is asked to", () => {
   const labels = { runs: (_, at) => at < 700 ? "walking" : "sitting", flickers: (x) => x > 0 ? "high" : "low" };
   for (const column of ["activity", "state", "note", "Tila", "type"]) {
@@ -127,6 +138,8 @@ Deno.test("a label or a note does not part a series, unless it is asked to", () 
       }
     }
   }
+  const rated = linesOf("time,value,quality", ROWS.map(([x], at) => `${timeAt(at)},${x},${at < 700 ? "good" : "bad"}`));
+  strictEqual(read(rated).rows.length, 1500);
   const devices = linesOf("device,x", ROWS.map(([x], at) => `d${at % 2},${x}`));
   strictEqual(read(devices, { splitBy: [] }).rows.length, 1500);
 });
@@ -159,6 +172,19 @@ Deno.test("a reference is the series that its channel or its field is named afte
     () => loadReference(path, ["value"], ["fan"]),
     /holds several series: "sensor.pump_vibration", "sensor.pump_temp/,
   );
+});
+
+Deno.test("dated rows in no order are sorted, however many there are", () => {
+  const lines = ROWS.map((_, at) => at * 611 % 1500).map((at) => `${timeAt(at)},${ROWS[at]}`);
+  const { rows, notes } = read(linesOf("time,x,y,z", lines));
+  strictEqual(rows.join(), ROWS.join());
+  match(notes, /sorted by time/);
+
+  using scratch = new Scratch();
+  const count = 12_000;
+  const records = Array(count).keys().map((at) => new Float64Array(100).fill(1 + at * 7919 % count));
+  const sorted = sortedByTime(records, scratch).records(false).map((record) => record.at(-1));
+  strictEqual([...sorted].join(), Array.from({ length: count }, (_, at) => 1 + at).join());
 });
 
 Deno.test("records come back from either end, once they have outgrown memory", () => {

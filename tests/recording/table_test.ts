@@ -166,6 +166,7 @@ Deno.test("a unit in a cell is taken off, and a multiple of it is scaled", () =>
   ) {
     deepStrictEqual(read(linesOf("time;a", cells.map((cell, at) => `${at};${cell}`))).rows.flat(), values);
   }
+  match(read("power\n1.2 kW\n950 W\n").notes, /The units vary, .* given in "kW"/);
   deepStrictEqual(read("power\n950 W\n1.2 kW\n").rows.flat(), [950, 1200]);
   deepStrictEqual(read("time,value,unit\n1,950,W\n2,1.2,kW\n").rows.flat(), [950, 1200]);
   match(
@@ -186,6 +187,10 @@ Deno.test("bad rows are skipped and counted, never taken for zero", () => {
   );
   deepStrictEqual(rows.slice(0, 2), [[4, 5, 6], [7, 8, 9]]);
   strictEqual(notes.split("\n").at(-1), 'Read 5 rows and skipped 6, first at line 2, where "y" is "#DIV/0!".');
+});
+
+Deno.test("a row of totals is no sample", () => {
+  deepStrictEqual(read("time,a\n1,2.5\n2,1.5\n3,2\nTotal,6\n").rows.flat(), [2.5, 1.5, 2]);
 });
 
 Deno.test("columns are chosen by name, however it is spelt, or by number", () => {

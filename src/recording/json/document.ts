@@ -1,9 +1,10 @@
 import { excerpt } from "../../common/excerpt.ts";
 import { InputError } from "../../common/input_error.ts";
+import { listed } from "../columns.ts";
 import type { LineSource } from "../line_source.ts";
 import { FIRST_ROWS, type Row, type RowVisitor, type Sheet } from "../sheet.ts";
 import { itemsAt, type ListOutline, type Outline, outlineOf } from "./outline.ts";
-import { asFirstRow, rateAmong, RecordFlattener } from "./records.ts";
+import { asFirstRow, MOST_AXES, rateAmong, RecordFlattener } from "./records.ts";
 import { JsonScanner, parseLoosely } from "./scanner.ts";
 
 /** Each is read by a pass of its own through the file. */
@@ -12,9 +13,11 @@ const NAMING_KEYS = ["sensors", "columns", "fields", "channels", "names"];
 
 /** Whether a file is one JSON list or object. A list of numbers on each line is a serial log. */
 export function isJsonDocument({ head }: LineSource): boolean {
-  const lines = head.filter((line) => line.trim() !== "").slice(0, 3).map((line) => line.slice(0, 1024).trim());
+  const lines = head.filter((line) => !/^\s*(?:$|[/#`])/.test(line)).slice(0, 3).map((line) =>
+    line.slice(0, 1024).trim()
+  );
   const start = lines.join("\n");
-  if (/^(?:\{\s*["}]|\[\s*(?:\{\s*"|\[\s*(?:[-\d"]|null|NaN)|\]$))/.test(start)) return true;
+  if (/^(?:\{\s*["}]|\[\s*(?:\{\s*"|\[\s*(?:[-\d"{]|null|NaN)|\]$))/.test(start)) return true;
   return /^\[\s*(?:-?[\d.]+(?:e[+-]?\d+)?|null|NaN)\s*,/i.test(start) &&
     (lines.length === 1 || !lines[0].includes("]"));
 }
@@ -26,11 +29,14 @@ export function isJsonDocument({ head }: LineSource): boolean {
 export function jsonDocumentSheet(source: LineSource): Sheet {
   const scanner = new JsonScanner(source);
   const outline = outlineOf(scanner);
-  const isSequence = scanner.peek() === "{";
+  const isSequence = /[{[]/.test(scanner.peek());
   const lists = isSequence ? [] : sampleLists(outline, source.name);
   const named = lists.length === 1 ? namesIn(outline, lists[0]) : undefined;
   const flattener = new RecordFlattener();
   const notes = scanner.isCutShort ? [`${source.name} is cut short: its JSON is not closed.`] : [];
+  const unread = outline.lists.filter((list) => !isSequence && !lists.includes(list) && list.length > MOST_AXES)
+    .map(({ keys }) => keys.join("."));
+  if (unread.length > 0) notes.push(`Only the longest list is read, and not ${listed(unread)}.`);
 
   const visitAll = (visit: RowVisitor, showsProgress: boolean): void => {
     const scannerOf = (at: number): JsonScanner => new JsonScanner(source, showsProgress && at === 0);

@@ -5,12 +5,12 @@ import { asFirstRow, RecordFlattener } from "./records.ts";
 import { parseLoosely } from "./scanner.ts";
 
 /** What the Arduino IDE or a shell's loop puts before the JSON. */
-const TIME_BEFORE = /^\[?(\d[\d:.TZ+ -]*\d|\d[\d:.T-]*Z)\]?(?: ->|[,;:])?\s+(?=\{")/;
+const TIME_BEFORE = /^\[?(\d[\d:.TZ+ -]*\d|\d[\d:.T-]*Z)\]?(?: ->|[,;:])?\s+(?=\{["'])/;
 
 /** Whether most lines are each an object, in a file that is not one list or object as a whole. */
 export function isJsonLines({ head }: LineSource): boolean {
   const lines = head.filter((line) => line.trim() !== "");
-  const objects = lines.filter((line) => /^\s*\{\s*".*\}[\s,]*$/.test(line.replace(TIME_BEFORE, "")));
+  const objects = lines.filter((line) => /^\s*\{\s*["'].*\}[\s,]*$/.test(line.replace(TIME_BEFORE, "")));
   const opensDocument = /^\s*(?:\[\s*(?:\{|$)|\{\s*$|\{.*[[{]\s*$)/.test(lines[0]);
   return objects.length >= 2 && objects.length * 4 >= lines.length && !opensDocument;
 }
@@ -20,7 +20,7 @@ export function jsonLinesSheet(source: LineSource): Sheet {
   const flattener = new RecordFlattener();
   const visitLine = (text: string, line: number, visit: RowVisitor): boolean => {
     const trimmed = text.trim();
-    if (trimmed === "") return true;
+    if (trimmed === "" || /^(?:#|\/\/|```)/.test(trimmed)) return true;
     const before = trimmed.startsWith("{") ? null : TIME_BEFORE.exec(trimmed);
     const record = parseLoosely(trimmed.slice(before?.[0].length, trimmed.endsWith(",") ? -1 : undefined));
     if (typeof record !== "object" || record === null) {

@@ -2,7 +2,7 @@ import { MAX_FIELDS } from "../../channel/settings.ts";
 import type { Cell, Row } from "../sheet.ts";
 
 /** A list of numbers that is longer than this is a batch of samples, and not a sample's axes. */
-const MOST_AXES = 16;
+export const MOST_AXES = 16;
 const DEEPEST = 32;
 const RATE_KEY = /(?:^|\.)(?:sampl(?:e|ing)_?(?:rate|freq(?:uency)?)(?:_?hz)?|rate_?hz|fs|odr)$/i;
 

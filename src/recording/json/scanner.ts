@@ -4,15 +4,24 @@ import type { LineSource } from "../line_source.ts";
 const LONGEST_VALUE = 16 * 2 ** 20;
 const [QUOTE, BACKSLASH, COMMA, COLON, SPACE, NEW_LINE] = Array.from('"\\,: \n', (mark) => mark.charCodeAt(0));
 const [OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Array.from("[]{}", (mark) => mark.charCodeAt(0));
+/** A comment or a Markdown fence, which is passed over to the end of its line. */
+const REMARK_STARTS = Array.from("/#`", (mark) => mark.charCodeAt(0));
 
-/** The value of some JSON, or undefined. Python and many sensors write NaN, which JSON does not have. */
+/** The value of some JSON, or undefined. It may have NaN, closing commas, or the spelling of Python's print. */
 export function parseLoosely(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    const mended = text.replace(/(?<=^|[:,[]\s{0,40})-?(?:nan|inf|infinity|ovf)(?=\s*(?:[,\]}]|$))/gi, "null");
-    return mended === text ? undefined : parseLoosely(mended);
-  }
+  const parse = (json: string): unknown => {
+    try {
+      return JSON.parse(json);
+    } catch {
+      return undefined;
+    }
+  };
+  const value = parse(text);
+  return value !== undefined ? value : parse(
+    (text.includes('"') ? text : text.replaceAll("'", '"'))
+      .replace(/(?<=^|[:,[]\s{0,40})-?(?:nan|inf|infinity|ovf|none|true|false)(?=\s{0,40}(?:[,\]}]|$))/gi, "null")
+      .replace(/,(?=\s{0,40}[\]}])/g, ""),
+  );
 }
 
 /** Walks through JSON of any size, and holds no more of it than the value that is asked for. */
@@ -37,10 +46,11 @@ export class JsonScanner {
 
   /** The first character of the next value or closing bracket, or "" at the end. */
   peek(): string {
-    for (; this.#at < this.#text.length || this.#refill(); this.#at++) {
+    for (let isRemark = false; this.#at < this.#text.length || this.#refill(); this.#at++) {
       const code = this.#text.charCodeAt(this.#at);
       if (code === NEW_LINE) this.#line++;
-      if (code > SPACE && code !== COMMA && code !== COLON) return this.#text[this.#at];
+      isRemark = code !== NEW_LINE && (isRemark || REMARK_STARTS.includes(code));
+      if (!isRemark && code > SPACE && code !== COMMA && code !== COLON) return this.#text[this.#at];
     }
     return "";
   }

@@ -33,7 +33,11 @@ export function recordFeeder(
       goesOn = visit(values, time, track) !== false && goesOn;
     }
     if (!isTaken) tally.skip(record[LINE], () => table.problemAt(record[LINE], lacking));
-    else if (tally.rows++, Number.isNaN(time) && table.clock.givesTimes) tally.withoutTime++;
+    else {
+      tally.rows++;
+      if (lacking >= 0) tally.partial++;
+      if (Number.isNaN(time) && table.clock.givesTimes) tally.withoutTime++;
+    }
     return goesOn;
   };
 }

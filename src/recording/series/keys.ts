@@ -2,7 +2,10 @@ import { namesLabel, namesQuality, namesUnit, seriesRole, simplified } from "../
 import type { Column } from "../columns.ts";
 import type { Cell, Row } from "../sheet.ts";
 import { isNumber } from "../spelling.ts";
-import { RowOrder } from "../times/timeline.ts";
+import { EARLIEST_DATE, RowOrder } from "../times/timeline.ts";
+import { unitFactor } from "../units.ts";
+
+const STATE = /^(?:on|off|true|false|yes|no|ok|idle|running|stopped|normal|healthy|faulty?|good|bad|before|after)$/i;
 
 /** A column whose cells say which series a row belongs to. */
 export interface Key {
@@ -26,12 +29,20 @@ export interface KeyEvidence {
 /** Tells the columns that name devices or metrics from labels, notes and measurements. */
 export function findKeys(columns: Column[], evidence: KeyEvidence): Key[] {
   const isNarrow = evidence.hasReading || evidence.valueColumns === 1;
-  const keys = columns.flatMap((column): Key[] => {
+  return columns.flatMap((column): Key[] => {
     const verdict = judge(column, evidence);
     const namesMetric = seriesRole(column.name) !== "device" && isNarrow;
     return verdict ? [{ column, namesMetric, isProven: verdict === "key" }] : [];
   });
-  return keys.some(({ isProven }) => isProven) ? keys.filter(({ isProven }) => isProven) : keys;
+}
+
+/** Whether units of different kinds stand under one name, so that the unit alone says what is measured. */
+export function unitsPartSeries(unit: Column, keys: Key[], rows: Row[]): boolean {
+  const withUnit = rows.filter(({ cells }) => cells[unit.at]);
+  const series = Map.groupBy(withUnit, ({ cells }) => keys.map(({ column }) => cells[column.at]).join("\0"));
+  return series.values().some((own) =>
+    own.filter(({ cells }) => Number.isNaN(unitFactor(cells[unit.at], own[0].cells[unit.at]))).length * 10 > own.length
+  );
 }
 
 function judge(column: Column, evidence: KeyEvidence): "key" | "maybe" | undefined {
@@ -48,6 +59,7 @@ function judge(column: Column, evidence: KeyEvidence): "key" | "maybe" | undefin
     const isId = saysId ? distinct < cells.length : repeats && (hasReading || takesTurns(column, evidence));
     return isId ? "key" : undefined;
   }
+  if (cells.every((cell) => STATE.test(cell))) return undefined;
   if (role === "device" || role === "metric") return "key";
   if (kind === "sparse" || !role && (namesLabel(name) || namesUnit(name) || namesQuality(name))) return undefined;
   if (role && hasReading && (repeats || simplified(name) !== "id")) return "key";
@@ -55,7 +67,7 @@ function judge(column: Column, evidence: KeyEvidence): "key" | "maybe" | undefin
   const changes = cells.filter((cell, at) => cell !== cells[at - 1]).length;
   if (takesTurns(column, evidence) || role && changes * 4 > cells.length) return "key";
   // Elapsed times may start again with each trial of one sensor, but dates do not.
-  const hasDates = times.some((time) => time > 1e11);
+  const hasDates = times.some((time) => time > EARLIEST_DATE);
   return hasDates || times.some(Number.isFinite) && (role || hasReading || valueColumns === 1) ? "maybe" : undefined;
 }
 
@@ -92,7 +104,8 @@ export class SeriesNamer {
   partsOf(cells: readonly Cell[], time: number): string[] {
     const parts = this.#keys.map(({ column }) => String(cells[column.at] ?? ""));
     if (this.#keys.every(({ isProven }) => isProven)) return parts;
-    const startsAgain = this.#order.rises + this.#order.falls > 0 &&
+    const isSameSeries = this.#keys.every(({ isProven }, at) => !isProven || parts[at] === this.#previous[at]);
+    const startsAgain = isSameSeries && this.#order.rises + this.#order.falls > 0 &&
       (this.#order.isNewestFirst ? time > this.#time : time < this.#time);
     const first = this.#first ??= parts;
     this.#keys.forEach((key, at) => key.isProven ||= startsAgain && parts[at] !== this.#previous[at]);

@@ -53,7 +53,8 @@ function planReadings(table: Table, siblings: NamedSeries[]): Plan {
   const trackOf = (metric: string, unit?: Track["unit"]): Track => {
     const { series, label, reading } = byMetric.get(metric)!;
     const { name } = table.slots[reading!.slot];
-    const keepsName = label === "" || !table.readings.includes(table.slots[reading!.slot]) && table.sheet.header;
+    const keepsName = label === "" || !/\p{L}/u.test(metric) ||
+      !table.readings.includes(table.slots[reading!.slot]) && table.sheet.header;
     return {
       label: label || metric,
       fields: [keepsName ? name : metric],

@@ -15,7 +15,7 @@ export class RecordList {
     this.#scratch = scratch;
   }
 
-  add(record: Float64Array): void {
+  add(record: ArrayLike<number>): void {
     const width = record.length;
     if (this.#block[WIDTH] !== width || HEADER + (this.#block[COUNT] + 1) * width > this.#block.length) {
       this.#flush();

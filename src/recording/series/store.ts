@@ -4,6 +4,7 @@ import type { Tally } from "../tally.ts";
 import { RowOrder } from "../times/timeline.ts";
 import { SeriesNamer } from "./keys.ts";
 import { RecordList } from "./record_list.ts";
+import { sortedByTime } from "./sorting.ts";
 import { type Series, SLOTS, TIME } from "./types.ts";
 
 const MOST_NAMES_OF_STATES = 100;
@@ -12,7 +13,7 @@ const LONGEST_PART = 256;
 class StoredSeries implements Series {
   readonly counts: number[] = [];
   readonly order = new RowOrder();
-  readonly #list: RecordList;
+  #list: RecordList;
 
   constructor(readonly parts: string[], readonly units: Series["units"], scratch: Scratch) {
     this.#list = new RecordList(scratch);
@@ -27,7 +28,11 @@ class StoredSeries implements Series {
   }
 
   records(): Iterable<Float64Array> {
-    return this.#list.records(this.order.isNewestFirst);
+    return this.#list.records(this.order.isNewestFirst && !this.order.isShuffled);
+  }
+
+  sort(scratch: Scratch): void {
+    this.#list = sortedByTime(this.#list.records(false), scratch);
   }
 }
 
@@ -67,14 +72,19 @@ export class SeriesStore implements Disposable {
       }
       series.add(record);
     });
+    for (const series of this.#series.values()) if (series.order.isShuffled) series.sort(this.#scratch);
   }
 
   get series(): Series[] {
     return [...this.#series.values()];
   }
 
-  get hasNewestFirst(): boolean {
-    return this.#series.values().some(({ order }) => order.isNewestFirst);
+  /** What was done about the order of the rows, if anything. */
+  describeOrder(): string | undefined {
+    const orders = Array.from(this.#series.values(), ({ order }) => order);
+    if (orders.some(({ isShuffled }) => isShuffled)) return "The rows are in no order, so they are sorted by time.";
+    if (!orders.some(({ isNewestFirst }) => isNewestFirst)) return undefined;
+    return "The newest row is first, so rows are read, and samples counted, from the last.";
   }
 
   /** The parts of the names of series that have only states, such as "on". */

@@ -1,9 +1,11 @@
 import type { Clock } from "./types.ts";
 
+/** Times before this are elapsed times. */
+export const EARLIEST_DATE = 1e11;
 /** A step back of less than this is a row out of place, or the end of summer time. */
 const MOST_SET_BACK = 2 * 3_600_000;
 
-/** Tells from a series' times, in the file's order, whether its newest row is first. */
+/** Tells from a series' times, in the file's order, whether its newest row is first, or its rows are in no order. */
 export class RowOrder {
   rises = 0;
   falls = 0;
@@ -17,6 +19,12 @@ export class RowOrder {
 
   get isNewestFirst(): boolean {
     return this.falls > this.rises;
+  }
+
+  /** A clock that is set back now and then is no such case, and elapsed times may start again with each burst. */
+  get isShuffled(): boolean {
+    const against = Math.min(this.rises, this.falls);
+    return this.#last > EARLIEST_DATE && against >= 5 && against * 20 >= this.rises + this.falls;
   }
 }
 
