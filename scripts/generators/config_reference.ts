@@ -16,7 +16,8 @@ One JSON file configures the agent. This is a whole one:
 }
 \`\`\`
 
-Comments, trailing commas, a byte-order mark and UTF-16 are fine. An unknown or repeated key is an error. Relative paths
+Save it as UTF-8 or UTF-16: Windows-1252 gets a warning, and other code pages are refused.
+Comments, trailing commas and a byte-order mark are fine. An unknown or repeated key is an error. Relative paths
 start at the file's folder. \`judder check --config FILE\` lists every problem, and editors can use
 [config.schema.json](../config.schema.json). [Recipes](recipes.md) shows the channel keys at work, and
 [incidents](incidents.md) the modes and bounds. [The method](method.md) explains the detector's.

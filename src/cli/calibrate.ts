@@ -5,7 +5,7 @@ import { formatCount, formatDuration } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
 import { holdsMessages } from "../recording/formats.ts";
 import { LineSource } from "../recording/line_source.ts";
-import { type CaptureRows, loadCaptureRows } from "../replay/capture_rows.ts";
+import { type CaptureRows, loadCaptureRows } from "../replay/capture/rows.ts";
 import { openAsChannels, type RecordingChoice } from "../replay/table_channel.ts";
 import { filtersOf } from "../routing/rule.ts";
 import type { Command } from "./command.ts";
@@ -27,11 +27,11 @@ export const command: Command = {
     },
     ...RECORDING_FLAGS,
   },
-  async run(args): Promise<void> {
+  run(args): void {
     const choice = recordingChoice(args);
     using source = new LineSource(args.operand);
     const { fields, detector, rows, rateHz, notes } = holdsMessages(source, choice.config.channels.flatMap(filtersOf))
-      ? await loadCaptureRows(source, choice, MOST_VALUES)
+      ? loadCaptureRows(source, choice, MOST_VALUES)
       : loadTableRows(source, choice);
     const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
     const note = (text: string): void => console.error("%s", printable(text));

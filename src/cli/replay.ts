@@ -23,7 +23,7 @@ export const command: Command = {
     json: { help: "Print one message a line, as JSON" },
     plot: { value: "FILE.svg", help: "Draw the signal, the modes, the incidents, the statistics and the alarms" },
   },
-  async run(args): Promise<void> {
+  run(args): void {
     const choice = recordingChoice(args);
     const learnSamples = args.positiveNumber("learn");
     if (learnSamples && !Number.isInteger(learnSamples)) {
@@ -46,7 +46,7 @@ export const command: Command = {
       if (args.has("json")) printJson(message);
       else printRow(message);
     };
-    const channels = await replay(source, {
+    const channels = replay(source, {
       ...choice,
       learnSamples,
       plotted: plotPath !== undefined,

@@ -15,7 +15,7 @@ export function needlessAmong(all: Classified[]): Map<Classified, string> {
   const measurements = all.filter(({ reason }) => !reason);
   const byOwner = Map.groupBy(measurements, ({ owner }) => owner);
   const company: Company = {
-    hasAxes: measurements.filter(({ isRawAxis }) => isRawAxis).length > 1,
+    axes: measurements.filter(({ isRawAxis }) => isRawAxis).length,
     hasBattery: all.some(({ reason }) => reason === BATTERY),
     hasNamed: measurements.some(({ quantity }) => quantity && !MOTION.includes(quantity)),
     hasLife: measurements.some(({ behaviour }) => !behaviour.isConstant),
@@ -33,17 +33,20 @@ export function needlessAmong(all: Classified[]): Map<Classified, string> {
 }
 
 /** What is true of all the measurements of a source. */
-type Company = Record<"hasAxes" | "hasBattery" | "hasNamed" | "hasLife" | "hasCelsius", boolean>;
+type Company = { axes: number } & Record<"hasBattery" | "hasNamed" | "hasLife" | "hasCelsius", boolean>;
 
 /** `beside` holds the quantities of its owner, its own included. */
 function reasonAmong(one: Classified, beside: Set<Quantity | undefined>, company: Company): string | undefined {
   const { quantity, isRawAxis, name, candidate: { values } } = one;
   const isOneOf = (kinds: Quantity[], kind = quantity): boolean => kinds.includes(kind!);
   if (isRawAxis) return undefined;
-  if (isOneOf(MOTION) && company.hasNamed) return company.hasAxes ? "the accelerations say more" : "an orientation";
-  if (company.hasAxes) {
+  if (isOneOf(MOTION) && company.hasNamed) return company.axes > 1 ? "the accelerations say more" : "an orientation";
+  if (company.axes > 1) {
     const isOfTheBoard = isOneOf(ON_THE_BOARD) && (one.owner === "" || beside.has("acceleration"));
-    if (!quantity || quantity === "acceleration" || isOfTheBoard) return "the accelerations say more";
+    // Beside two axes, a name that tells nothing may be the third.
+    if (!quantity && company.axes > 2 || quantity === "acceleration" || isOfTheBoard) {
+      return "the accelerations say more";
+    }
   }
   const hasLoad = beside.has("power") || beside.has("current");
   if (quantity === "voltage" && company.hasBattery && !hasLoad) return BATTERY;

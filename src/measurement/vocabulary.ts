@@ -96,7 +96,7 @@ export type Quantity = keyof typeof QUANTITIES;
 
 /** What is left of an axis's name without its letter, as of ax, gFx or mx. */
 export const AXIS_STEMS: [Quantity, RegExp][] = [
-  ["acceleration", /^(?:|a|ac|g f|axis|raw|g axis)(?: ?\d+)?$/],
+  ["acceleration", /^(?:|a|ac|g f|axis|raw|g axis|axial|radial|lateral|vertical|horizontal|tangential)(?: ?\d+)?$/],
   ["rotation", /^[gw]$/],
   ["magnetism", /^[mhb]$/],
 ];

@@ -1,4 +1,4 @@
-import { isCapture } from "./capture.ts";
+import { isCapture } from "./capture/capture.ts";
 import { csvSheet } from "./csv/sheet.ts";
 import { isJsonDocument, jsonDocumentSheet } from "./json/document.ts";
 import { isJsonLines, jsonLinesSheet } from "./json/lines.ts";

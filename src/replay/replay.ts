@@ -2,7 +2,7 @@ import { holdsMessages } from "../recording/formats.ts";
 import type { LineSource } from "../recording/line_source.ts";
 import { filtersOf } from "../routing/rule.ts";
 import type { ChangeInMode, SilenceAlarm } from "../watch/events.ts";
-import { replayCapture } from "./capture_replay.ts";
+import { replayCapture } from "./capture/replay.ts";
 import { ReplayedChannel, type ReplayListeners } from "./replayed_channel.ts";
 import { openAsChannels, type RecordingChoice } from "./table_channel.ts";
 
@@ -20,9 +20,9 @@ export interface Replayed extends Pick<ReplayedChannel, "alarms" | "incidents" |
 }
 
 /** Sends a table, or a capture of MQTT traffic, through the channels that the agent would use. */
-export async function replay(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
+export function replay(source: LineSource, options: ReplayOptions): Replayed[] {
   const filters = options.config.channels.flatMap(filtersOf);
-  return holdsMessages(source, filters) ? await replayCapture(source, options) : replayTable(source, options);
+  return holdsMessages(source, filters) ? replayCapture(source, options) : replayTable(source, options);
 }
 
 export function replayTable(source: LineSource, options: ReplayOptions): ReplayedChannel[] {

@@ -40,6 +40,7 @@ for (
     ["a rig", "x,y,z,rpm,bearing_temp", ["x,y,z", "rpm", "bearing_temp"]],
     ["a tag", "accelX,accelY,temperature,humidity,pressure,voltage,txPower,movementCounter", ["accelX,accelY"]],
     ["nested sensors", "gyro.x,gyro.y,accel.x,accel.y", ["accel.x,accel.y"]],
+    ["two axes and a stranger", "long,y,z", ["y,z", "long"]],
     ["a gyroscope alone", "gx,gy,gz", ["gx,gy,gz"]],
     ["an inclinometer", "roll,pitch,yaw", ["roll,pitch"]],
     ["like columns", "Accelerometer1RMS,Accelerometer2RMS", ["Accelerometer1RMS,Accelerometer2RMS"]],

@@ -5,7 +5,7 @@ import { Client } from "../../scripts/harness/client.ts";
 import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { Process } from "../../scripts/harness/process.ts";
 import { InputError } from "../../src/common/input_error.ts";
-import { captureReader, isCapture } from "../../src/recording/capture.ts";
+import { captureReader, isCapture } from "../../src/recording/capture/capture.ts";
 import { within } from "../support/assertions.ts";
 import { captureOf, mark, message, readCapture, START, withSource } from "../support/captures.ts";
 import { needing } from "../support/needs.ts";

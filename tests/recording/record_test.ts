@@ -8,7 +8,7 @@ import { SteppedClock } from "../../scripts/harness/stepped_clock.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { parseConfig } from "../../src/config/parse.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
-import { CaptureRecorder } from "../../src/recording/capture_recorder.ts";
+import { CaptureRecorder } from "../../src/recording/capture/recorder.ts";
 import { configFor, CYCLING, FAULTY, FIELDS } from "../support/agent.ts";
 import { near, within } from "../support/assertions.ts";
 import { readCapture, START } from "../support/captures.ts";

@@ -22,7 +22,7 @@ for (
     ),
     "spaces and decimal commas": file("x y z", (row) => commas(row).join(" ")),
     "quoted decimal commas": file(
-      '"x, axial","y, lateral","z, vertical"',
+      '"x","y, lateral","z"',
       (row) => commas(row).map((cell) => `"${cell}"`).join(),
     ),
     "padding and closing commas": file("x, y, z,", (row) => `${row.join(", ")},`),

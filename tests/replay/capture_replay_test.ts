@@ -3,7 +3,7 @@ import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { inProject } from "../../scripts/runtime.ts";
 import { loadOfflineConfig } from "../../src/config/parse.ts";
 import { LineSource } from "../../src/recording/line_source.ts";
-import { loadCaptureRows } from "../../src/replay/capture_rows.ts";
+import { loadCaptureRows } from "../../src/replay/capture/rows.ts";
 import { ACCELEROMETERS, alarmsOf, configFor, FIELDS, SHAKING, STEADY } from "../support/agent.ts";
 import { near } from "../support/assertions.ts";
 import { captureOf, mark, message, START } from "../support/captures.ts";

@@ -1,6 +1,6 @@
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
-import { captureReader } from "../../src/recording/capture.ts";
-import { linesOf } from "../../src/recording/capture_format.ts";
+import { captureReader } from "../../src/recording/capture/capture.ts";
+import { linesOf } from "../../src/recording/capture/format.ts";
 import { LineSource } from "../../src/recording/line_source.ts";
 
 export const START = Date.UTC(2026, 2, 14, 8, 30);

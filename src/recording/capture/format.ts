@@ -1,14 +1,8 @@
 import { Buffer, isUtf8 } from "node:buffer";
-import { printable } from "../common/excerpt.ts";
-import { counted, formatCount } from "../common/format.ts";
-import { InputError } from "../common/input_error.ts";
-import {
-  type CaptureEntry,
-  type CaptureReader,
-  type CaptureVisitor,
-  type Lines,
-  LONGEST_PAYLOAD,
-} from "./capture_types.ts";
+import { printable } from "../../common/excerpt.ts";
+import { counted, formatCount } from "../../common/format.ts";
+import { InputError } from "../../common/input_error.ts";
+import { type CaptureEntry, type CaptureReader, type CaptureVisitor, type Lines, LONGEST_PAYLOAD } from "./types.ts";
 
 const VERSION = 1;
 /** A longer payload is cut into parts, so that no line is too long to read. */

@@ -1,11 +1,5 @@
-import { matchTopic } from "../common/topics.ts";
-import {
-  type CaptureHints,
-  type CaptureReader,
-  type CaptureVisitor,
-  type Lines,
-  LONGEST_PAYLOAD,
-} from "./capture_types.ts";
+import { matchTopic } from "../../common/topics.ts";
+import { type CaptureHints, type CaptureReader, type CaptureVisitor, type Lines, LONGEST_PAYLOAD } from "./types.ts";
 
 /** A topic with several levels, or a plain word, and then a payload. */
 const ANY_MESSAGE = /^[^\s"{[,;=]*\/[^"{[]*? |^[a-z_$][^\s",;=:]* +\S/i;

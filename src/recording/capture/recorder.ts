@@ -1,12 +1,12 @@
-import type { Log } from "../common/log.ts";
-import { levelsOf, matchTopic } from "../common/topics.ts";
-import type { Config } from "../config/schema/config.ts";
-import type { Connection } from "../mqtt/connection.ts";
-import { Link } from "../mqtt/link.ts";
-import { filtersOf, writtenFilters } from "../routing/rule.ts";
-import { linesOf } from "./capture_format.ts";
-import type { CaptureOutput } from "./capture_output.ts";
-import type { CaptureEntry } from "./capture_types.ts";
+import type { Log } from "../../common/log.ts";
+import { levelsOf, matchTopic } from "../../common/topics.ts";
+import type { Config } from "../../config/schema/config.ts";
+import type { Connection } from "../../mqtt/connection.ts";
+import { Link } from "../../mqtt/link.ts";
+import { filtersOf, writtenFilters } from "../../routing/rule.ts";
+import { linesOf } from "./format.ts";
+import type { CaptureOutput } from "./output.ts";
+import type { CaptureEntry } from "./types.ts";
 
 const TICK_MS = 1000;
 /** Quiet after which the file says that the broker is still there, so that a cut file knows its silences. */

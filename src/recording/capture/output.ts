@@ -1,5 +1,5 @@
-import { fileTrouble } from "../common/files.ts";
-import { InputError } from "../common/input_error.ts";
+import { fileTrouble } from "../../common/files.ts";
+import { InputError } from "../../common/input_error.ts";
 
 /** Text that waits is written once there is this much of it, and may not grow past the second. */
 const [WRITE_AT, MOST_WAITING] = [2 ** 18, 2 ** 25];

@@ -1,5 +1,5 @@
-import { toMilliseconds } from "../common/time.ts";
-import { dayComesFirst, readDate, readTimeOfDay } from "./times/dates.ts";
+import { toMilliseconds } from "../../common/time.ts";
+import { dayComesFirst, readDate, readTimeOfDay } from "../times/dates.ts";
 
 const DAY_MS = 86_400_000;
 const TIME = String.raw`\d\d?:\d\d:\d\d(?:[.,]\d{3,9}|\.\d\d?)?(?: [AP]M)?`;

@@ -1,25 +1,25 @@
-import { counted } from "../common/format.ts";
-import { InputError } from "../common/input_error.ts";
-import { parseConfig } from "../config/parse.ts";
-import type { OfflineConfig } from "../config/schema/config.ts";
-import { proposeFor } from "../discovery/propose.ts";
-import { captureReader } from "../recording/capture.ts";
-import type { CapturedMessage, Lines } from "../recording/capture_types.ts";
+import { counted } from "../../common/format.ts";
+import { InputError } from "../../common/input_error.ts";
+import { parseConfig } from "../../config/parse.ts";
+import type { OfflineConfig } from "../../config/schema/config.ts";
+import { proposeFor } from "../../discovery/propose.ts";
+import { captureReader } from "../../recording/capture/capture.ts";
+import type { CapturedMessage, Lines } from "../../recording/capture/types.ts";
 
 const MOST_SHOWN = 10;
 
 /** A config that has no channels, with those that `discover` would choose from a capture's first messages. */
-export async function withProposedChannels(
+export function withProposedChannels(
   { name, head }: Lines,
   config: OfflineConfig,
   isOwn: (topic: string) => boolean,
-): Promise<{ config: OfflineConfig; notes: string[] }> {
+): { config: OfflineConfig; notes: string[] } {
   const messages: CapturedMessage[] = [];
   const start: Lines = { name, head, forEach: (visit) => void head.every((line, at) => visit(line, at + 1) !== false) };
   captureReader(start, { filters: ["#"] })?.(start, (entry) => {
     if ("topic" in entry && !isOwn(entry.topic)) messages.push(entry);
   });
-  const proposal = await proposeFor(messages);
+  const proposal = proposeFor(messages);
   const first = `the first ${counted(messages.length, "message")}`;
   if (proposal.channels.length === 0) {
     const finding = `${name} holds MQTT messages, but judder finds no numbers that it can read unaided in ${first}`;

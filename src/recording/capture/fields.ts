@@ -1,6 +1,6 @@
 import { Buffer } from "node:buffer";
-import { matchTopic } from "../common/topics.ts";
-import { topicLength, unwantedTopicLength } from "./capture_untimed.ts";
+import { matchTopic } from "../../common/topics.ts";
+import { topicLength, unwantedTopicLength } from "./untimed.ts";
 
 const MOST_NUMBERS = 4;
 

@@ -1,8 +1,8 @@
-import { counted, formatCount } from "../common/format.ts";
-import { toMilliseconds } from "../common/time.ts";
-import { fieldsIn } from "./capture_format.ts";
-import { withinSeconds } from "./capture_seconds.ts";
-import { type CaptureReader, type CaptureVisitor, type Lines, LONGEST_PAYLOAD } from "./capture_types.ts";
+import { counted, formatCount } from "../../common/format.ts";
+import { toMilliseconds } from "../../common/time.ts";
+import { fieldsIn } from "./format.ts";
+import { withinSeconds } from "./seconds.ts";
+import { type CaptureReader, type CaptureVisitor, type Lines, LONGEST_PAYLOAD } from "./types.ts";
 
 type Fields = Record<string, unknown>;
 

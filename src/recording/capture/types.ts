@@ -1,4 +1,4 @@
-import type { LineSource } from "./line_source.ts";
+import type { LineSource } from "../line_source.ts";
 
 /** No config takes a larger one. */
 export const LONGEST_PAYLOAD = 2 ** 26;

@@ -1,11 +1,11 @@
 import { Buffer } from "node:buffer";
-import { counted, formatCount } from "../common/format.ts";
-import { matchTopic } from "../common/topics.ts";
-import { areHex, asHex, fieldSplitter, isHex, type LineFields, retainedTest } from "./capture_fields.ts";
-import { CLIENT_REMARK } from "./capture_json.ts";
-import { withinSeconds } from "./capture_seconds.ts";
-import { findStamps } from "./capture_stamps.ts";
-import { type CaptureHints, type CaptureReader, LONGEST_PAYLOAD } from "./capture_types.ts";
+import { counted, formatCount } from "../../common/format.ts";
+import { matchTopic } from "../../common/topics.ts";
+import { areHex, asHex, fieldSplitter, isHex, type LineFields, retainedTest } from "./fields.ts";
+import { CLIENT_REMARK } from "./json.ts";
+import { withinSeconds } from "./seconds.ts";
+import { findStamps } from "./stamps.ts";
+import { type CaptureHints, type CaptureReader, LONGEST_PAYLOAD } from "./types.ts";
 
 type Stamped = LineFields & { time: number };
 

@@ -1,7 +1,7 @@
-import { levelsOf } from "../common/topics.ts";
-import { overlap } from "../mqtt/filters.ts";
-import type { CaptureEntry } from "../recording/capture_types.ts";
-import type { OpenChannels } from "../watch/open_channels.ts";
+import { levelsOf } from "../../common/topics.ts";
+import { overlap } from "../../mqtt/filters.ts";
+import type { CaptureEntry } from "../../recording/capture/types.ts";
+import type { OpenChannels } from "../../watch/open_channels.ts";
 
 const TICK_MS = 1000;
 /** After this many ticks with no entry, they grow with the gap, so that a clock that leaps by years costs little. */

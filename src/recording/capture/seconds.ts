@@ -1,4 +1,4 @@
-import type { CapturedMessage, CaptureReader } from "./capture_types.ts";
+import type { CapturedMessage, CaptureReader } from "./types.ts";
 
 /** The most that is held of one second, counting some bytes for each message beside its payload. */
 const [MOST_BYTES, BYTES_A_MESSAGE] = [32 * 2 ** 20, 200];

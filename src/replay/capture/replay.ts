@@ -1,16 +1,16 @@
-import { InputError } from "../common/input_error.ts";
-import type { LineSource } from "../recording/line_source.ts";
-import { OpenChannels, type OpenChannelsHandlers } from "../watch/open_channels.ts";
-import { CaptureChannel } from "./capture_channel.ts";
-import { CaptureClock } from "./capture_clock.ts";
-import { listOf, OpenCapture } from "./capture_opening.ts";
-import type { Replayed, ReplayOptions } from "./replay.ts";
-import { ReplayedChannel } from "./replayed_channel.ts";
-import { chosenCondition } from "./table_channel.ts";
+import { InputError } from "../../common/input_error.ts";
+import type { LineSource } from "../../recording/line_source.ts";
+import { OpenChannels, type OpenChannelsHandlers } from "../../watch/open_channels.ts";
+import { CaptureChannel } from "./channel.ts";
+import { CaptureClock } from "./clock.ts";
+import { listOf, OpenCapture } from "./opening.ts";
+import type { Replayed, ReplayOptions } from "../replay.ts";
+import { ReplayedChannel } from "../replayed_channel.ts";
+import { chosenCondition } from "../table_channel.ts";
 
 /** Sends a capture through the agent's own channels, on the capture's clock. */
-export async function replayCapture(source: LineSource, options: ReplayOptions): Promise<Replayed[]> {
-  const capture = await OpenCapture.open(source, options, options.onNote);
+export function replayCapture(source: LineSource, options: ReplayOptions): Replayed[] {
+  const capture = OpenCapture.open(source, options, options.onNote);
   const clock = new CaptureClock(capture.filters);
   const former = new FormerChannels();
   let [opened, withSamples] = [0, 0];

@@ -1,8 +1,8 @@
-import { ownFormatReader } from "./capture_format.ts";
-import { jsonReader } from "./capture_json.ts";
-import { stampedReader } from "./capture_stamped.ts";
-import type { CaptureHints, CaptureReader, Lines } from "./capture_types.ts";
-import { untimedReader } from "./capture_untimed.ts";
+import { ownFormatReader } from "./format.ts";
+import { jsonReader } from "./json.ts";
+import { stampedReader } from "./stamped.ts";
+import type { CaptureHints, CaptureReader, Lines } from "./types.ts";
+import { untimedReader } from "./untimed.ts";
 
 /** Whether a file holds MQTT messages, from `judder record` or `mosquitto_sub`, and not a table. */
 export function isCapture(source: Pick<Lines, "head">, filters: string[]): boolean {

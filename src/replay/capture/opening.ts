@@ -1,16 +1,16 @@
-import { excerpt } from "../common/excerpt.ts";
-import { counted } from "../common/format.ts";
-import { InputError } from "../common/input_error.ts";
-import { matchTopic } from "../common/topics.ts";
-import type { OfflineConfig } from "../config/schema/config.ts";
-import { HomeAssistant } from "../delivery/home_assistant.ts";
-import { OwnTopics } from "../delivery/own_topics.ts";
-import { captureReader } from "../recording/capture.ts";
-import type { CaptureReader, CaptureVisitor, Lines } from "../recording/capture_types.ts";
-import { filtersOf } from "../routing/rule.ts";
-import type { Rejections } from "../watch/rejections.ts";
-import { withProposedChannels } from "./capture_proposal.ts";
-import type { RecordingChoice } from "./table_channel.ts";
+import { excerpt } from "../../common/excerpt.ts";
+import { counted } from "../../common/format.ts";
+import { InputError } from "../../common/input_error.ts";
+import { matchTopic } from "../../common/topics.ts";
+import type { OfflineConfig } from "../../config/schema/config.ts";
+import { HomeAssistant } from "../../delivery/home_assistant.ts";
+import { OwnTopics } from "../../delivery/own_topics.ts";
+import { captureReader } from "../../recording/capture/capture.ts";
+import type { CaptureReader, CaptureVisitor, Lines } from "../../recording/capture/types.ts";
+import { filtersOf } from "../../routing/rule.ts";
+import type { Rejections } from "../../watch/rejections.ts";
+import { withProposedChannels } from "./proposal.ts";
+import type { RecordingChoice } from "../table_channel.ts";
 
 const MOST_NAMED = 20;
 const MOST_TOPICS_KNOWN = 10_000;
@@ -26,16 +26,16 @@ export class OpenCapture {
   #readerNotes: string[] = [];
 
   /** `onNote` hears of the channels that are chosen, if the config has none. */
-  static async open(
+  static open(
     source: Lines,
     { config, columns }: RecordingChoice,
     onNote: (note: string) => void,
-  ): Promise<OpenCapture> {
+  ): OpenCapture {
     if (columns) {
       throw new InputError(`${source.name} holds MQTT messages, so the config's fields stand in place of --columns`);
     }
     if (config.channels.length > 0) return new OpenCapture(source, config);
-    const proposed = await withProposedChannels(source, config, ownTopicTest(config));
+    const proposed = withProposedChannels(source, config, ownTopicTest(config));
     for (const note of proposed.notes) onNote(note);
     return new OpenCapture(source, proposed.config);
   }

@@ -1,11 +1,11 @@
-import { InputError } from "../common/input_error.ts";
-import type { ChannelConfig } from "../config/schema/config.ts";
-import type { LineSource } from "../recording/line_source.ts";
-import { type Receiver, Router } from "../routing/router.ts";
-import type { Rule } from "../routing/rule.ts";
-import { Rejections } from "../watch/rejections.ts";
-import { listOf, OpenCapture } from "./capture_opening.ts";
-import type { RecordingChoice } from "./table_channel.ts";
+import { InputError } from "../../common/input_error.ts";
+import type { ChannelConfig } from "../../config/schema/config.ts";
+import type { LineSource } from "../../recording/line_source.ts";
+import { type Receiver, Router } from "../../routing/router.ts";
+import type { Rule } from "../../routing/rule.ts";
+import { Rejections } from "../../watch/rejections.ts";
+import { listOf, OpenCapture } from "./opening.ts";
+import type { RecordingChoice } from "../table_channel.ts";
 
 /** A larger step back is a new clock, not samples out of order. */
 const STEP_BACK_MS = 60_000;
@@ -22,13 +22,13 @@ export interface CaptureRows {
 }
 
 /** Loads the first samples of a capture's only channel, or of the chosen one, up to a number of values. */
-export async function loadCaptureRows(
+export function loadCaptureRows(
   source: LineSource,
   choice: RecordingChoice,
   mostValues: number,
-): Promise<CaptureRows> {
+): CaptureRows {
   const notes: string[] = [];
-  const capture = await OpenCapture.open(source, choice, (note) => notes.push(note));
+  const capture = OpenCapture.open(source, choice, (note) => notes.push(note));
   const names: string[] = [];
   const rejections = new Rejections(() => {});
   let chosen: RowCollector | undefined;

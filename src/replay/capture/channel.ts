@@ -1,7 +1,7 @@
-import type { IncidentEvent } from "../condition/types.ts";
-import type { Sensor } from "../routing/router.ts";
-import { type ChannelHandlers, WatchedChannel } from "../watch/watched_channel.ts";
-import type { ReplayedChannel } from "./replayed_channel.ts";
+import type { IncidentEvent } from "../../condition/types.ts";
+import type { Sensor } from "../../routing/router.ts";
+import { type ChannelHandlers, WatchedChannel } from "../../watch/watched_channel.ts";
+import type { ReplayedChannel } from "../replayed_channel.ts";
 
 export interface CaptureChannelOptions {
   /** One that is not is only counted, as it still takes up a place. */
