@@ -19,8 +19,8 @@ One JSON file configures the agent. This is a whole one:
 Save it as UTF-8 or UTF-16: Windows-1252 gets a warning, and other code pages are refused.
 Comments, trailing commas and a byte-order mark are fine. An unknown or repeated key is an error. Relative paths
 start at the file's folder. \`judder check --config FILE\` lists every problem, and editors can use
-[config.schema.json](../config.schema.json). [Recipes](recipes.md) shows the channel keys at work, and
-[incidents](incidents.md) the modes and bounds. [The method](method.md) explains the detector's.
+[config.schema.json](../config.schema.json). The [how-tos](how-to.md) and [recipes](recipes.md) show the keys at work.
+Few need \`detector\`, which [the method](method.md#tuning) explains.
 `;
 
 /** The manual's page of config keys. */

@@ -56,7 +56,7 @@ export const channelSchema = v.strictObject({
     v.optional(v.picklist(FORMATS)),
   ),
   items: described(
-    "Path of the batch inside a JSON payload. A `*` in it stands for each key. Other paths start at an item",
+    "Path of the list of samples inside a JSON payload, with `*` for every key of an object. The other paths then start inside one sample",
     v.optional(payloadPath),
   ),
   where: described(

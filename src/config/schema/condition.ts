@@ -28,7 +28,7 @@ export const unitSchema = v.union([v.picklist(["g", "mg", "m/s2"]), positive]);
 export const boundSchema = v.strictObject({
   field: described("The field to measure. Default: any field counts", v.optional(text)),
   measure: described(
-    "Default `value`. `rms` and `peak` are about the mean, and `velocity` is in mm/s RMS from 10 to 1,000 Hz",
+    "Default `value`. `rms` and `peak` leave out gravity or any other offset, and `velocity` is in mm/s RMS from 10 to 1,000 Hz",
     v.optional(v.picklist(["value", "rms", "peak", "velocity"])),
   ),
   above: described("An incident opens above this", v.optional(finite)),

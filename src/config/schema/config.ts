@@ -44,7 +44,10 @@ export const configSchema = v.strictObject({
   mqtt: described("The broker", mqttSchema),
   channels: described("The sensors to watch", v.pipe(v.array(channelSchema), v.minLength(1, "must have an entry"))),
   modes: described("How every channel learns its modes. `false` turns modes off", v.optional(modesSchema)),
-  detector: described("Detector settings for every channel", v.optional(detectorSchema, {})),
+  detector: described(
+    "How every channel finds change alarms. It has no bearing on incidents",
+    v.optional(detectorSchema, {}),
+  ),
   stateDir: described(
     "Folder for what was learnt, open incidents and unsent messages. Default: systemd's `StateDirectory`, or else memory only",
     v.optional(text),

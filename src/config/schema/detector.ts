@@ -13,7 +13,7 @@ const leastMmd = v.pipe(v.number(), v.minValue(0, "must be from 0 to 2"), v.maxV
 /** No key has a default here: a channel's keys override the top level's, and `Channel` fills in the rest. */
 export const detectorSchema = v.strictObject({
   alpha: described(
-    "Probability that a channel ever raises a false alarm on independent samples. Default 0.01",
+    "The accepted risk that a channel ever raises a false change alarm, on the method's terms. Default 0.01",
     v.optional(v.pipe(v.number(), v.gtValue(0, "must be between 0 and 1"), v.ltValue(1, "must be between 0 and 1"))),
   ),
   threshold: described(
@@ -31,7 +31,7 @@ export const detectorSchema = v.strictObject({
     v.optional(v.pipe(v.array(v.picklist(VIEWS)), v.minLength(1, "must name a view"))),
   ),
   minChange: described(
-    "The least MMD worth an alarm, for all views or for each. 0 is the paper's rule, which also alarms again and again in one long change",
+    "The smallest change worth an alarm, from 0 to 2, for all views or for each. Raise it for fewer alarms. At 0, one long change alarms again and again",
     v.optional(v.union([
       leastMmd,
       v.strictObject({
@@ -43,11 +43,11 @@ export const detectorSchema = v.strictObject({
     ])),
   ),
   bandwidth: described(
-    "The level view's kernel width, in the sensor's units. When given there is no warm-up",
+    "The size of a change in level that matters, in the sensor's units. Default: from the first 100 samples",
     v.optional(positive),
   ),
   kernel: described(
-    'The kernel of every view but `step`. Default `"gaussian"`, for which `minChange` was chosen',
+    'How samples are compared. Default `"gaussian"`, which the other defaults suit',
     v.optional(v.picklist(KERNELS)),
   ),
   referenceFile: described(
@@ -55,8 +55,8 @@ export const detectorSchema = v.strictObject({
     v.optional(text),
   ),
   features: described(
-    "Number of random frequencies in each view. Default 96",
+    "How finely each view compares. More takes more time and memory. Default 96",
     v.optional(whole(1, MAX_FEATURES)),
   ),
-  seed: described("Seed of the frequencies. Default 1", v.optional(whole(0, 2 ** 32 - 1))),
+  seed: described("Seed of the detector's random choices. Default 1", v.optional(whole(0, 2 ** 32 - 1))),
 });
