@@ -1,12 +1,14 @@
 import { createHash } from "node:crypto";
 import { basename, join } from "node:path";
-import { VERSION } from "../../src/common/version.ts";
+import { gzipSync } from "node:zlib";
 import { TemporaryFolder } from "../harness/temporary_folder.ts";
 import { inProject } from "../runtime.ts";
 import type { Architecture } from "./architectures.ts";
+import { readChangelog } from "./changelog.ts";
 import { layDocuments } from "./contents.ts";
 import { debianDependencies, needsOf } from "./elf.ts";
 import { copy, namesIn, PROGRAM, sizeOf, write } from "./files.ts";
+import { manPage } from "./man_page.ts";
 import { outputOf } from "../task.ts";
 
 /** judder in one form, for one architecture. */
@@ -16,6 +18,7 @@ export interface Release {
   executable: string;
   /** Puts `judder`, and whatever that needs beside it, in a folder. */
   layProgram(folder: string): void;
+  /** The licences of the npm packages in the bundle. */
   notices: string;
 }
 
@@ -27,6 +30,9 @@ export async function writeDeb(release: Release, output: string): Promise<void> 
   Deno.mkdirSync(at("usr/bin"));
   Deno.symlinkSync("../lib/judder/judder", at("usr/bin/judder"));
   layDocuments(at("usr/share/doc/judder"), release.notices);
+  write(at("usr/share/doc/judder/changelog.gz"), gzipSync(readChangelog().text, { level: 9 }));
+  write(at("usr/share/man/man1/judder.1.gz"), gzipSync(await manPage(), { level: 9 }));
+  copy(inProject("packaging/lintian-overrides"), at("usr/share/lintian/overrides/judder"));
   copy(inProject("packaging/judder.service"), at("usr/lib/systemd/system/judder.service"));
   copy(inProject("packaging/config.json"), at("etc/judder/config.json"), 0o640);
   write(at("DEBIAN/control"), control(release, sizeOf(at(""))));
@@ -42,6 +48,8 @@ export async function writeTarball(release: Release, output: string): Promise<vo
   const name = basename(output, ".tar.gz");
   release.layProgram(scratch.file(name));
   layDocuments(scratch.file(name), release.notices);
+  write(scratch.file(`${name}/changelog`), readChangelog().text);
+  write(scratch.file(`${name}/judder.1`), await manPage());
   copy(inProject("packaging/judder.service"), scratch.file(`${name}/judder.service`));
   await outputOf(["tar", "--owner=0", "--group=0", "--numeric-owner", "-czf", output, "-C", scratch.path, name]);
 }
@@ -53,18 +61,20 @@ export function writeChecksums(folder: string): void {
 }
 
 function control({ architecture, executable }: Release, bytes: number): string {
+  const { version, maintainer } = readChangelog();
   return `Package: judder
-Version: ${VERSION.replace("-", "~")}
+Version: ${version}
 Architecture: ${architecture.debian}
-Maintainer: The judder authors
+Maintainer: ${maintainer}
 Installed-Size: ${Math.ceil(bytes / 1024)}
 Depends: ${["adduser", ...debianDependencies(needsOf(executable))].join(", ")}
 Suggests: mosquitto, mosquitto-clients
 Section: net
 Priority: optional
-Description: change detection for MQTT sensors
- judder watches sensor readings on an MQTT broker, and publishes an alarm when
- a machine starts to behave differently. It runs as a systemd service.
+Description: condition monitoring for MQTT sensors
+ judder watches sensors on an MQTT broker, such as accelerometers on fans, pumps
+ and motors. It learns how each machine ordinarily runs, and opens an incident
+ when one needs a look. It runs as a systemd service.
 `;
 }
 

@@ -17,10 +17,15 @@ export function layPortable(folder: string, deno: string, bundle: string): void 
 }
 
 /** Fills a folder with the manual, laid out as in the checkout so that its links hold, and the licences. */
-export function layDocuments(folder: string, notices: string): void {
+export function layDocuments(folder: string, npmNotices: string): void {
   const pages = namesIn(inProject("")).filter((name) => name.endsWith(".md"));
-  for (const name of [...pages, "LICENSE", "config.example.json", "config.schema.json", "docs", "examples"]) {
+  for (const name of [...pages, "config.example.json", "config.schema.json", "docs", "examples"]) {
     copy(inProject(name), join(folder, name));
   }
-  write(join(folder, "copyright"), notices);
+  copy(inProject("packaging/notices"), join(folder, "notices"));
+  write(join(folder, "notices/npm.txt"), npmNotices);
+  const texts = ["LICENSE", "packaging/embedded.txt"].map((name) => Deno.readTextFileSync(inProject(name)));
+  write(join(folder, "copyright"), texts.join("\n"));
+  // Debian wants the one name, and the README links to the other.
+  Deno.symlinkSync("copyright", join(folder, "LICENSE"));
 }

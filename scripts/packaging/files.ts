@@ -4,9 +4,9 @@ export const PROGRAM = 0o755;
 const DATA = 0o644;
 
 /** Writes a file, and the folders above it. */
-export function write(path: string, text: string, mode = DATA): void {
+export function write(path: string, content: string | Uint8Array, mode = DATA): void {
   Deno.mkdirSync(dirname(path), { recursive: true });
-  Deno.writeTextFileSync(path, text);
+  Deno.writeFileSync(path, typeof content === "string" ? new TextEncoder().encode(content) : content);
   Deno.chmodSync(path, mode);
 }
 

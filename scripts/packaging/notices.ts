@@ -4,13 +4,14 @@ import { inProject } from "../runtime.ts";
 import { namesIn } from "./files.ts";
 import { outputOf } from "../task.ts";
 
-/** The licences of judder, of Deno, and of each npm package that has code in the bundle. */
+/** The licence of each npm package that has code in the bundle. Those of the runtime are in packaging/notices. */
 export async function notices(): Promise<string> {
-  const section = (title: string, text: string): string => `${title}\n${"=".repeat(title.length)}\n\n${text.trim()}`;
-  const read = (path: string): string => Deno.readTextFileSync(inProject(path));
-  const packages = (await bundledPackages()).map(({ id, folder }) => section(id, licenceIn(folder, id)));
-  const own = [section("judder", read("LICENSE")), section("Deno", read("packaging/deno.LICENSE"))];
-  return `${[...own, ...packages.sort()].join("\n\n\n")}\n`;
+  const packages = (await bundledPackages()).map(({ id, folder }) => noticeSection(id, licenceIn(folder, id)));
+  return `${["The npm packages in judder", ...packages.sort()].join("\n\n\n")}\n`;
+}
+
+export function noticeSection(title: string, text: string): string {
+  return `${title}\n${"=".repeat(title.length)}\n\n${text.replaceAll("\r", "").trim()}`;
 }
 
 /** A package's licence files, or else the licence that closes its README. */

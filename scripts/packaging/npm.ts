@@ -5,7 +5,7 @@ import type { Architecture } from "./architectures.ts";
 import { outputOf } from "../task.ts";
 
 /** The Deno that portable packages hold. */
-const DENO_VERSION = "2.9.6";
+export const DENO_VERSION = "2.9.6";
 
 /**
  * The path of the official Deno for an architecture. Deno's own npm client fetches it, so .npmrc and

@@ -1,22 +1,11 @@
 import { excerpt } from "../common/excerpt.ts";
 import { InputError, messageOf } from "../common/input_error.ts";
 import { VERSION } from "../common/version.ts";
-import { type Command, helpFor, parseArguments } from "./command.ts";
+import { helpFor, parseArguments } from "./command.ts";
+import { COMMANDS, EXIT_STATUSES, PURPOSE } from "./command_list.ts";
 import { reportCrashes } from "./crashes.ts";
 
-// Each is loaded when it is asked for, so that the agent's memory holds none of the others.
-const COMMANDS: Record<string, { summary: string; load(): Promise<{ command: Command }> }> = {
-  demo: { summary: "Watch simulated machines, with nothing to set up", load: () => import("./demo.ts") },
-  discover: { summary: "Listen to a broker and print a config for its sensors", load: () => import("./discover.ts") },
-  check: { summary: "Check a config file", load: () => import("./check.ts") },
-  run: { summary: "Watch sensors, and publish incidents and alarms", load: () => import("./run.ts") },
-  notify: { summary: "Send a trial notification to each receiver", load: () => import("./notify.ts") },
-  record: { summary: "Save the sensors' messages, for replay and calibrate", load: () => import("./record.ts") },
-  replay: { summary: "List the incidents or alarms that a recording would raise", load: () => import("./replay.ts") },
-  calibrate: { summary: "Find a threshold from a healthy recording", load: () => import("./calibrate.ts") },
-};
-
-const OVERVIEW = `judder ${VERSION}: learns how your machines run, and tells you over MQTT when one needs a look
+const OVERVIEW = `judder ${VERSION}: ${PURPOSE}
 
 Usage: judder COMMAND [options]
 
@@ -24,7 +13,7 @@ Commands:
 ${Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(10)} ${summary}`).join("\n")}
 
 "judder COMMAND --help" lists a command's options, and "judder --version" prints the version.
-Exit status: 0 done, 1 failed while running, 2 bad usage, config or input file.`;
+Exit status: ${EXIT_STATUSES.map((meaning, status) => `${status} ${meaning}`).join(", ")}.`;
 
 const asksForHelp = (word: string): boolean => word === "--help" || word === "-h";
 
