@@ -4,6 +4,7 @@ import { VERSION } from "../../src/common/version.ts";
 import { RUNTIME_FLAGS } from "../runtime.ts";
 import { smoke } from "../smoke.ts";
 import { outputOf } from "../task.ts";
+import { DENO_VERSION } from "./npm.ts";
 
 export interface Compilation {
   bundle: string;
@@ -18,6 +19,7 @@ const ADVICE = '"deno task package --portable" needs only the npm registry: it p
 /** Compiles a bundle, and says how the binary was tested. One that is not known to be judder never reaches `output`. */
 export async function compile(compilation: Compilation): Promise<string> {
   const { output } = compilation;
+  requireRuntime(Deno.version.deno);
   const folder = await Deno.makeTempDir({ dir: dirname(output), prefix: ".compiling-" });
   try {
     const candidate = `${folder}/judder`;
@@ -28,6 +30,12 @@ export async function compile(compilation: Compilation): Promise<string> {
   } finally {
     await Deno.remove(folder, { recursive: true });
   }
+}
+
+/** A binary runs on the Deno that compiled it. On an old one judder starts, but keeps no state and no history. */
+export function requireRuntime(version: string): void {
+  if (version.localeCompare(DENO_VERSION, "en", { numeric: true }) >= 0) return;
+  throw new Error(`Deno ${version} is too old to compile judder. Use "npx -y deno@${DENO_VERSION}" in its place.`);
 }
 
 async function embed({ bundle, target, output, env }: Compilation): Promise<void> {

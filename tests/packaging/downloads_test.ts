@@ -1,9 +1,9 @@
-import { deepStrictEqual, ok, rejects } from "node:assert/strict";
+import { deepStrictEqual, ok, rejects, throws } from "node:assert/strict";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
 import { ARCHITECTURES } from "../../scripts/packaging/architectures.ts";
-import { compile } from "../../scripts/packaging/binary.ts";
+import { compile, requireRuntime } from "../../scripts/packaging/binary.ts";
 import { namesIn } from "../../scripts/packaging/files.ts";
 import { fetchDeno } from "../../scripts/packaging/npm.ts";
 
@@ -46,6 +46,11 @@ for (const { target } of ARCHITECTURES) {
     deepStrictEqual(namesIn(folder.path), ["a.js"]);
   });
 }
+
+Deno.test("a Deno older than that of the packages may not compile, and a newer one may", () => {
+  for (const version of ["1.46.3", "2.4.2", "2.9.5"]) throws(() => requireRuntime(version), /too old.*npx -y deno@/);
+  for (const version of [Deno.version.deno, "2.10.0", "3.0.0"]) requireRuntime(version);
+});
 
 Deno.test("Deno is asked of the configured registry, and a failure names the package", async () => {
   using cache = new TemporaryFolder();
