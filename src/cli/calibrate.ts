@@ -30,9 +30,10 @@ export const command: Command = {
   run(args): void {
     const choice = recordingChoice(args);
     using source = new LineSource(args.operand);
-    const { fields, detector, rows, rateHz, notes } = holdsMessages(source, choice.config.channels.flatMap(filtersOf))
-      ? loadCaptureRows(source, choice, MOST_VALUES)
-      : loadTableRows(source, choice);
+    const { fields, detector, rows, rateHz, notes } =
+      holdsMessages(source, choice.config.channels.flatMap(filtersOf), choice.columns)
+        ? loadCaptureRows(source, choice, MOST_VALUES)
+        : loadTableRows(source, choice);
     const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
     const note = (text: string): void => console.error("%s", printable(text));
     notes.forEach(note);

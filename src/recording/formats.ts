@@ -6,8 +6,12 @@ import type { LineSource } from "./line_source.ts";
 import type { Sheet } from "./sheet.ts";
 import { WavSheet } from "./wav.ts";
 
-/** Whether a file holds MQTT messages, and not samples. */
-export function holdsMessages(source: LineSource, filters: string[]): boolean {
+/** A time, a topic and bare numbers. */
+const ALSO_A_TABLE = /^\d[^{]*$/;
+
+/** Whether a file holds MQTT messages, and not samples. One that is both is a table to whoever asks for `columns`. */
+export function holdsMessages(source: LineSource, filters: string[], columns?: readonly string[]): boolean {
+  if (columns && ALSO_A_TABLE.test(source.head[0] ?? "")) return false;
   return !source.isWav && isCapture(source, filters);
 }
 

@@ -6,7 +6,7 @@ import { seemsGarbled } from "../common/text_encoding.ts";
 import { describeLeftOut } from "../measurement/choose.ts";
 import { type Column, listed } from "./columns.ts";
 import type { LineSource } from "./line_source.ts";
-import { type Asked, askedColumns, askedTracks } from "./series/asked_tracks.ts";
+import { askedColumns, askedTracks } from "./series/asked_tracks.ts";
 import { feedJoined, recordFeeder, type SampleVisitor } from "./series/feed.ts";
 import { hangsOnLaterRows, measuredTracks, type Plan } from "./series/measured_tracks.ts";
 import { nameSeries } from "./series/naming.ts";
@@ -16,7 +16,7 @@ import { Table, type TableOptions } from "./table.ts";
 import { Tally } from "./tally.ts";
 import { RowOrder, Timeline } from "./times/timeline.ts";
 
-export interface RecordingOptions extends TableOptions, Asked {
+export interface RecordingOptions extends TableOptions {
   rateHz?: number;
   /** Default 1,000. */
   mostSeries?: number;

@@ -1,9 +1,7 @@
-import { InputError } from "../common/input_error.ts";
 import type { ChannelConfig } from "../config/schema/config.ts";
 import { fieldNames } from "../payload/fields.ts";
-import { listed } from "./columns.ts";
 import { LineSource } from "./line_source.ts";
-import { Recording } from "./recording.ts";
+import { Recording, type RecordingOptions } from "./recording.ts";
 import { tracksWithin } from "./series/picking.ts";
 
 /** More would add start-up time for each channel, and next to nothing to its baseline. */
@@ -16,13 +14,16 @@ export function loadReference(
   names: string[],
 ): Float64Array | undefined {
   if (path === undefined) return undefined;
+  // A file of which no one series is meant is taken whole, since refusing it would keep the agent from starting.
+  return loadSeries(path, { fields }, names) ?? loadSeries(path, { fields, splitBy: [] }, names);
+}
+
+function loadSeries(path: string, options: RecordingOptions, names: string[]): Float64Array | undefined {
   using source = new LineSource(path);
-  using recording = new Recording(source, { fields });
+  using recording = new Recording(source, options);
   const { tracks } = recording;
   const picked = [tracks, ...names.map((name) => tracksWithin(tracks, name))].find(({ length }) => length === 1);
-  if (picked) return recording.load(picked[0], MOST_ROWS).rows;
-  const advice = "Name the channel or its field after one of them, or keep only one in the file.";
-  throw new InputError(`${path} holds several series: ${listed(tracks.map(({ label }) => label))}. ${advice}`);
+  return picked && recording.load(picked[0], MOST_ROWS).rows;
 }
 
 /** The reference data of each entry of `channels`. */

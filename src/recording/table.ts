@@ -20,6 +20,8 @@ const MOST_PROBLEMS = 4096;
 export interface TableOptions extends TimeOptions {
   /** Columns that the user wants watched, which are then neither times nor the names of series. */
   columns?: readonly string[];
+  /** The names that a config gives the fields. They pick the columns, unless `columns` does. */
+  fields?: readonly string[];
   /** The columns that name the series, in place of those that seem to. */
   splitBy?: readonly string[];
 }
@@ -47,7 +49,8 @@ export class Table {
     const sheet = this.sheet = openSheet(source);
     this.#cells = new CellReader(source, sheet);
     const columns = this.columns = describeColumns(sheet, this.#cells.mark);
-    const wanted = options.columns?.map((name) => findColumn(columns, name)) ?? [];
+    const wanted = options.columns?.map((name) => findColumn(columns, name)) ??
+      columns.filter(({ name, kind }) => kind === "value" && options.fields?.includes(name));
     this.readings = findReadings(columns, sheet);
     const free = columns.filter((column) => !wanted.includes(column) && !this.readings.includes(column));
     this.clock = chooseClock(free, sheet.rows, this.#cells.mark, options);

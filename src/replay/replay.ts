@@ -22,7 +22,9 @@ export interface Replayed extends Pick<ReplayedChannel, "alarms" | "incidents" |
 /** Sends a table, or a capture of MQTT traffic, through the channels that the agent would use. */
 export function replay(source: LineSource, options: ReplayOptions): Replayed[] {
   const filters = options.config.channels.flatMap(filtersOf);
-  return holdsMessages(source, filters) ? replayCapture(source, options) : replayTable(source, options);
+  return holdsMessages(source, filters, options.columns)
+    ? replayCapture(source, options)
+    : replayTable(source, options);
 }
 
 export function replayTable(source: LineSource, options: ReplayOptions): ReplayedChannel[] {

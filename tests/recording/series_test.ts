@@ -168,10 +168,29 @@ Deno.test("a reference is the series that its channel or its field is named afte
   for (const [field, name] of [["temperature", "pump"], ["value", "home/pump_temperature/state"]]) {
     strictEqual(loadReference(path, [field], [name]).join(), ROWS.map((row) => row[1]).join());
   }
-  throws(
-    () => loadReference(path, ["value"], ["fan"]),
-    /holds several series: "sensor.pump_vibration", "sensor.pump_temp/,
-  );
+  strictEqual(loadReference(path, ["value"], ["fan"]).length, lines.length);
+});
+
+for (
+  const [shape, header, lineAt, fields] of [
+    ["devices that its channel does not name", "device,x,y", (at) => `${"ab"[at % 2]},${at % 7},5`, ["x", "y"]],
+    ["a field whose name could be a key's", "rest,value,channel", (at) => `0.5,${at % 7},5`, ["value", "channel"]],
+    ["a unit in another column", "rms,load", (at) => `${at % 7},${at % 9}%`, ["value"]],
+    ["no header, and a unit in another column", [], (at) => `${at % 7},5,12V`, ["x", "y"]],
+    ["a state beside its reading", "device,v,state", (at) => `a,${at % 7},ok`, ["rms"]],
+  ]
+) {
+  Deno.test(`a reference may have ${shape}`, () => {
+    using folder = new TemporaryFolder();
+    const places = [...Array(60).keys()];
+    const rows = loadReference(folder.write("healthy.csv", linesOf(header, places.map(lineAt))), fields, ["fan"]);
+    deepStrictEqual([...rows], places.flatMap((at) => [at % 7, 5].slice(0, fields.length)));
+  });
+}
+
+Deno.test("a serial number that is new in every row names no device", () => {
+  const { rows } = read(linesOf("serial,x,y,z", ROWS.map((row, at) => `m${at},${row}`)));
+  strictEqual(rows.length, ROWS.length);
 });
 
 Deno.test("dated rows in no order are sorted, however many there are", () => {

@@ -1,4 +1,7 @@
 import { deepStrictEqual, match, strictEqual, throws } from "node:assert/strict";
+import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { LineSource } from "../../src/recording/line_source.ts";
+import { holdsMessages } from "../../src/recording/formats.ts";
 import { Buffer } from "node:buffer";
 import { InputError } from "../../mod.ts";
 import { noise } from "../../scripts/harness/signals.ts";
@@ -222,4 +225,11 @@ Deno.test("what is ambiguous or unreadable gets a message with the cause and the
     read("date,x\n01/02/2026 10:00,1\n01/02/2026 10:01,3\n").notes,
     /no times, since .* its day or its month first/,
   );
+});
+
+Deno.test("a time, a topic and bare numbers are a table to whoever asks for columns", () => {
+  using folder = new TemporaryFolder();
+  const lines = [1, 2, 3, 4].map((at) => `2026-03-14T09:30:0${at}Z fan/accel ${at} 2 3\n`);
+  using source = new LineSource(folder.write("log.txt", lines.join("")));
+  deepStrictEqual([holdsMessages(source, []), holdsMessages(source, [], ["3"])], [true, false]);
 });

@@ -142,6 +142,10 @@ function tryDelimiter(head: string[], delimiter: Delimiter): { layout: Layout; f
   const rows = numeric.filter(({ line }) => line >= first.line);
   const widest = widestOf(rows, width);
   const header = findHeader(above.map(({ text }) => text), delimiter, width, widest);
+  // Under "rms,load", "3,4%" is two cells.
+  if (width === 1 && delimiter !== " " && model[0].cells[0].includes(",") && /\S,\S/.test(header?.[0] ?? "")) {
+    return undefined;
+  }
   const understood = model.reduce((count, { cells }) => count + cells.filter(fits).length, 0) /
     (typical.length * width);
   // Spaces inside text columns also part a line, and into more numbers, so a header that agrees counts for more.

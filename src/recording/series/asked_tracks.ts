@@ -1,22 +1,21 @@
 import { InputError } from "../../common/input_error.ts";
 import { type Column, findColumn, noSuchColumn } from "../columns.ts";
-import type { Table } from "../table.ts";
+import { withoutUnit } from "../spelling.ts";
+import type { Table, TableOptions } from "../table.ts";
 import type { NamedSeries } from "./naming.ts";
 import type { Track } from "./types.ts";
 
-export interface Asked {
-  /** The columns to read, by name or number. */
-  columns?: readonly string[];
-  /** The names that a config gives the fields. They pick the columns, unless `columns` does. */
-  fields?: readonly string[];
-}
+export type Asked = Pick<TableOptions, "columns" | "fields">;
 
 /** The column that each name stands for, where there is one. */
 export function askedColumns(table: Table, { columns, fields }: Asked): (Column | undefined)[] {
   const values = table.slots.filter((column) => column.kind === "value" || table.readings.includes(column));
-  const byPosition = !columns && (!table.sheet.header || table.sheet.isSound || fields!.length === 1) &&
-    fields!.length === values.length;
-  const chosen = byPosition ? values : (columns ?? fields)!.map((name) => findColumn(table.columns, name));
+  const named = (columns ?? fields)!.map((name) => findColumn(table.columns, name));
+  const mayGoByPosition = !columns && (!table.sheet.header || table.sheet.isSound || named.length === 1);
+  // Where names do not tell, plain numbers are meant sooner than a "12 V" or a state beside them.
+  const plain = values.filter(({ kind, cells }) => kind === "value" && withoutUnit(cells[0] ?? "") === cells[0]);
+  const rivals = mayGoByPosition ? [values, ...named.every(Boolean) ? [] : [plain]] : [];
+  const chosen = rivals.find(({ length }) => length === named.length) ?? named;
   const found = chosen.filter(Boolean);
   if (new Set(found).size < found.length) throw new InputError(`A column of ${table.name} is chosen twice`);
   if (fields && fields.length !== chosen.length) {

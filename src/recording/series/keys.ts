@@ -5,6 +5,7 @@ import { isNumber } from "../spelling.ts";
 import { EARLIEST_DATE, RowOrder } from "../times/timeline.ts";
 import { unitFactor } from "../units.ts";
 
+const FEWEST_ROW_IDS = 500;
 const STATE = /^(?:on|off|true|false|yes|no|ok|idle|running|stopped|normal|healthy|faulty?|good|bad|before|after)$/i;
 
 /** A column whose cells say which series a row belongs to. */
@@ -60,7 +61,10 @@ function judge(column: Column, evidence: KeyEvidence): "key" | "maybe" | undefin
     return isId ? "key" : undefined;
   }
   if (cells.every((cell) => STATE.test(cell))) return undefined;
-  if (role === "device" || role === "metric") return "key";
+  // A text that is new in every row, each at its own time, numbers the rows. Many devices would share times.
+  const numbersRows = cells.length >= FEWEST_ROW_IDS && distinct === cells.length &&
+    !times.some((time, at) => time === times[at - 1]);
+  if (role === "metric" || role === "device" && !numbersRows) return "key";
   if (kind === "sparse" || !role && (namesLabel(name) || namesUnit(name) || namesQuality(name))) return undefined;
   if (role && hasReading && (repeats || simplified(name) !== "id")) return "key";
   if (!repeats) return undefined;
