@@ -1,7 +1,7 @@
 import { isTopicText, matchTopic } from "../common/topics.ts";
 import { classify } from "../measurement/classify.ts";
 import { unitByGravity } from "../measurement/acceleration_unit.ts";
-import type { Entry } from "./entries.ts";
+import type { Entry } from "./entry.ts";
 import type { Finding } from "./recognise.ts";
 
 /** An x, y or z that stands apart from the letters around it, as in accel_x. */
@@ -28,19 +28,22 @@ interface Sensor {
 /** Entries for `channels`: axes on topics of their own are joined, and like topics share a wildcard. */
 export function channelEntries(findings: Finding[]): ProposedChannel[] {
   const bare = new Map(
-    findings.filter(({ bareValues, entries }) => bareValues && entries.length > 0).map((one) => [one.heard.topic, one]),
+    findings.filter(({ bareValues, entries }) => bareValues && entries[0]?.watched[0] === "value").map((
+      one,
+    ) => [one.heard.topic, one]),
   );
   const sensors = findings.flatMap((finding) => finding.entries.map((entry) => sensorOf(finding, entry, bare)));
   const withNumbers = findings.filter(({ entries, leftOut }) => entries.length + leftOut.length > 0);
+  const topicsUnder = topicFinder(withNumbers.map(({ heard }) => heard.topic));
   return [...Map.groupBy(sensors, ({ kind }) => kind).values()].flatMap((alike) => {
     const own = new Set(alike.map(({ topic }) => topic));
-    const others = withNumbers.map(({ heard }) => heard.topic).filter((topic) => !own.has(topic));
+    const isSafe = (filter: string): boolean => topicsUnder(filter.replace(AXIS, "x")).every((topic) => own.has(topic));
     const rates = alike.map(({ settings }) => settings.rateHz ?? NaN).sort((first, second) => first - second);
     const rateHz = Math.max(...rates) < SAME_RATE * Math.min(...rates) ? rates[rates.length >> 1] : undefined;
     const units = new Set(alike.flatMap(({ settings }) => settings.unit ?? []));
     const { label, settings: { rateHz: _rate, unit: _unit, ...settings } } = alike[0];
     const measured = { ...rateHz && { rateHz }, ...units.size === 1 && { unit: [...units][0] } };
-    return fold([...new Set(alike.map(({ pattern }) => pattern))], others).map((filter): ProposedChannel => {
+    return fold([...new Set(alike.map(({ pattern }) => pattern))], isSafe).map((filter): ProposedChannel => {
       if (filter.includes(AXIS)) {
         return { topics: Object.fromEntries(AXES.map((axis) => [axis, filter.replace(AXIS, axis)])), ...measured };
       }
@@ -74,20 +77,33 @@ function nameFor(filter: string, label: string, device: string | undefined): str
   return [...levels, ...device ? ["{device}"] : [], plain(label)].join("/");
 }
 
-/** Puts a + wherever topics differ in one level alone, unless that would take in one of the other topics. */
-function fold(topics: string[], others: string[]): string[] {
+/** Puts a + wherever topics differ in one level alone, if the filter that this gives is safe. */
+function fold(topics: string[], isSafe: (filter: string) => boolean): string[] {
   let filters = topics;
   for (let level = Math.max(...topics.map((topic) => topic.split("/").length)) - 1; level >= 0; level--) {
     const widened = (filter: string): string =>
       filter.split("/").map((name, at) => at === level && !name.includes(AXIS) && !name.startsWith("$") ? "+" : name)
         .join("/");
-    filters = [...Map.groupBy(filters, widened)].flatMap(([wide, members]) => {
-      const isSafe = (): boolean =>
-        /[^+/]/.test(wide) && !others.some((topic) => matchTopic(wide.replace(AXIS, "x"), topic));
-      return members.length > 1 && isSafe() ? wide : members;
-    });
+    filters = [...Map.groupBy(filters, widened)].flatMap(([wide, members]) =>
+      members.length > 1 && /[^+/]/.test(wide) && isSafe(wide) ? wide : members
+    );
   }
   // Levels that vary together, such as a gateway and its sensor, may leave a topic under another's wildcard.
-  const wildcards = filters.filter((filter) => filter.includes("+"));
-  return filters.filter((filter) => !wildcards.some((wide) => wide !== filter && matchTopic(wide, filter)));
+  const filtersUnder = topicFinder(filters);
+  const covered = new Set(filters.flatMap((wide) => [...filtersUnder(wide).filter((filter) => filter !== wide)]));
+  return filters.filter((filter) => !covered.has(filter));
+}
+
+/** Makes a function that finds a filter's topics, by trying only those that share its rarest level. */
+function topicFinder(topics: string[]): (filter: string) => IteratorObject<string> {
+  const levelsOf = (topic: string): string[] =>
+    topic.split("/").flatMap((name, at) => name === "+" ? [] : `${at}/${name}`);
+  const byLevel = new Map<string, string[]>();
+  for (const topic of topics) {
+    for (const level of levelsOf(topic)) byLevel.get(level)?.push(topic) ?? byLevel.set(level, [topic]);
+  }
+  return (filter) =>
+    levelsOf(filter).map((level) => byLevel.get(level) ?? [])
+      .reduce((fewest, some) => some.length < fewest.length ? some : fewest, topics)
+      .values().filter((topic) => matchTopic(filter, topic));
 }

@@ -2,10 +2,8 @@ import { toNumber } from "../common/numbers.ts";
 import { classify } from "../measurement/classify.ts";
 import { FEATURE } from "../measurement/vocabulary.ts";
 import { leavesOf, Path, stepTo } from "../payload/path.ts";
-import { isObject, type Item, type Layout, MOST_ITEMS, MOST_LEAVES } from "./layout.ts";
+import { isObject, type Item, type Layout, LONGEST_ROW, MOST_ITEMS, MOST_LEAVES } from "./layout.ts";
 
-/** A longer list of bare numbers is a batch of one field. */
-const LONGEST_ROW = 16;
 const MOST_LISTS = 8;
 const DEEPEST_DEVICES = 3;
 /** ThingsBoard keys these by device, even while there is only one. */

@@ -1,6 +1,8 @@
 import type { PayloadSettings } from "../payload/types.ts";
 
 export const LIMITS = { payloadBytes: 2 ** 20, nesting: 32, batchSamples: 100_000 };
+/** A longer list of bare numbers is a batch of one field. */
+export const LONGEST_ROW = 16;
 export const MOST_LEAVES = 2000;
 /** Of one topic. More would tell no more. */
 export const MOST_ITEMS = 4000;

@@ -1,7 +1,8 @@
 import { classify } from "../measurement/classify.ts";
 import type { LeftOut } from "../measurement/types.ts";
 import { createDecoder } from "../payload/decoder.ts";
-import { type Entry, type Reading, readingOf, TAGS } from "./entries.ts";
+import { readingOf } from "./entries.ts";
+import { type Entry, type Reading, TAGS } from "./entry.ts";
 import { type Layout, LIMITS } from "./layout.ts";
 import { layoutsOf } from "./layouts.ts";
 import { sampleRate, type Taken } from "./sample_rate.ts";
@@ -10,7 +11,8 @@ import type { TopicSurvey } from "./survey.ts";
 
 /** Topics on which devices and bridges report their own settings and health, or are given orders. */
 const NOT_A_SENSOR =
-  /^zigbee2mqtt\/bridge\/|^tasmota\/discovery\/|^tele\/.*\/(?:STATE|INFO\d)$|^cmnd\/|\/(?:set|get|command)$|\/status\/(?:sys|wifi|cloud|mqtt)$|\/event\/(?:stats|status|join|ack|txack|log)$|^\$SYS\//;
+  /^zigbee2mqtt\/bridge\/|^tasmota\/discovery\/|^tele\/.*\/(?:STATE|INFO\d)$|^cmnd\/|\/(?:set|get|command)$|\/status\/(?:sys|wifi|cloud|mqtt)$|\/event\/(?:stats|status|join|ack|txack|log)$|^\$SYS\/|\/SYStoMQTT$|^telegraf\/.*\/(?:cpu|mem|disk|diskio|net|system|swap|kernel|processes)$/;
+const ENOUGH_BYTES = 16_384;
 /** Zigbee2MQTT sends a dead sensor's last state again. Only this key, once it is turned on, tells that from news. */
 export const ZIGBEE_KEY = "last_seen";
 
@@ -21,7 +23,7 @@ export interface Finding {
   /** Each has been seen to get samples from it. */
   entries: Entry[];
   leftOut: LeftOut[];
-  /** The numbers of a topic that carries them bare. Whether to watch it depends on its neighbours. */
+  /** The numbers of a topic that carries them without a name. Whether to watch it depends on its neighbours. */
   bareValues?: readonly number[];
 }
 
@@ -39,16 +41,18 @@ export function recognise(heard: TopicSurvey): Finding {
   );
   const leftOut = chosen.flatMap(({ leftOut }) => leftOut);
   const layout = entries.length + leftOut.length > 0 ? chosen[0].layout : undefined;
-  if (layout?.format !== "number") return { heard, format: layout?.format ?? format, entries, leftOut };
-  const [{ values }] = seriesOf(layout);
-  const entry = { label: "value", settings: {}, watched: ["value"] };
-  return {
-    heard,
-    format: "number",
-    entries: [completed(entry, layout, heard) ?? entry],
-    leftOut: [],
-    bareValues: values,
-  };
+  const finding = { heard, format: layout?.format ?? format, entries, leftOut };
+  if (layout?.format === "number") {
+    const entry = { label: "value", settings: {}, watched: ["value"] };
+    const [{ values }] = seriesOf(layout);
+    return { ...finding, entries: [completed(entry, layout, heard) ?? entry], leftOut: [], bareValues: values };
+  }
+  // In {"value": 3}, as in a bare 3, only the topic says what is measured.
+  const [only, ...others] = entries.flatMap(({ watched }) => watched);
+  const isNameless = layout?.format === "JSON" && others.length === 0 && /^(?:value|val|v)$/i.test(only) &&
+    !entries[0].settings.device;
+  if (!isNameless) return finding;
+  return { ...finding, leftOut: [], bareValues: seriesOf(layout).find(({ path }) => path === only)?.values };
 }
 
 function provenReading(layout: Layout, heard: TopicSurvey): Reading {
@@ -71,14 +75,19 @@ function completed(entry: Entry, layout: Layout, heard: TopicSurvey): Entry | un
   const { root } = layout.items[0];
   const isZigbee = heard.topic.startsWith("zigbee2mqtt/") || Object.hasOwn(Object(root), "linkquality");
   // Tags may each have a pace of their own.
-  const rateHz = entry.label === TAGS ? undefined : sampleRate(heard, root, taken);
+  const rateHz = entry.label.endsWith(TAGS) ? undefined : sampleRate(heard, root, taken);
   return { ...entry, settings: { ...entry.settings, ...isZigbee && { dedupe: ZIGBEE_KEY }, ...rateHz && { rateHz } } };
 }
 
 function samplesOf({ settings }: Entry, payloads: Uint8Array[]): Taken | undefined {
   const decode = createDecoder(settings, LIMITS);
   const byDevice = new Map<string | undefined, number[]>();
+  let [messages, bytes] = [0, 0];
   for (const payload of payloads) {
+    // Without a batch there is little more to learn, and a wide payload is decoded once for each of its entries.
+    if (bytes > ENOUGH_BYTES && byDevice.size > 0 && byDevice.values().every(({ length }) => length <= messages)) break;
+    messages++;
+    bytes += payload.length;
     const { count, devices, times } = decode(payload, NaN);
     for (let at = 0; at < count; at++) {
       if (!byDevice.has(devices[at])) byDevice.set(devices[at], []);
@@ -86,5 +95,5 @@ function samplesOf({ settings }: Entry, payloads: Uint8Array[]): Taken | undefin
     }
   }
   const [times] = [...byDevice.values()].sort((first, second) => second.length - first.length);
-  return times && { perMessage: times.length / payloads.length, times: times.filter(Number.isFinite) };
+  return times && { perMessage: times.length / messages, times: times.filter(Number.isFinite) };
 }

@@ -1,38 +1,15 @@
 import { toNumber } from "../common/numbers.ts";
 import { WAVEFORM_HZ } from "../condition/sample_clock.ts";
+import { statedRate } from "../measurement/stated_rate.ts";
 import { leavesOf } from "../payload/path.ts";
 import { MOST_LEAVES } from "./layout.ts";
 import type { TopicSurvey } from "./survey.ts";
 
-const RATE_KEY =
-  /(?:^|\.)(?:fs|odr|hz|rate_?hz|(?:sampl(?:e|ing)_?)?rate|sampl(?:e|ing)_?(?:rate_?|freq\w*?_?)?hz|sampl(?:e|ing)_?freq(?:uency)?)$/i;
-const INTERVAL_KEY = /(?:^|\.)(?:sample_?)?(?:interval|period|dt)_?([mu]s)$/i;
 const FEWEST_SAMPLES = 50;
 /** Arrivals tell a rate only if they are steady for this long. */
 const SHORTEST_LISTEN_MS = 1500;
-const USUAL_RATES = [
-  5,
-  10,
-  12.5,
-  20,
-  25,
-  50,
-  62.5,
-  64,
-  100,
-  104,
-  125,
-  128,
-  200,
-  208,
-  250,
-  256,
-  400,
-  416,
-  500,
-  512,
-  800,
-];
+// deno-fmt-ignore
+const USUAL_RATES = [5, 10, 12.5, 20, 25, 50, 62.5, 64, 100, 104, 125, 128, 200, 208, 250, 256, 400, 416, 500, 512, 800];
 
 /** The samples that a topic's kept payloads gave. */
 export interface Taken {
@@ -44,18 +21,12 @@ export interface Taken {
 
 /** The rate of a waveform, where its payloads state it, or their times or a steady stream of them show it. */
 export function sampleRate(heard: TopicSurvey, root: unknown, { perMessage, times }: Taken): number | undefined {
-  const rate = (perMessage > 1 ? stated(root) : undefined) ??
-    (times.length > 0 ? fromTimes(times) : fromArrivals(heard, perMessage));
-  return rate !== undefined && rate >= WAVEFORM_HZ ? rate : undefined;
-}
-
-function stated(root: unknown): number | undefined {
-  for (const [path, value] of leavesOf(root, MOST_LEAVES)) {
-    const unit = INTERVAL_KEY.exec(path)?.[1].toLowerCase();
-    const rate = unit ? (unit === "ms" ? 1e3 : 1e6) / toNumber(value) : RATE_KEY.test(path) ? toNumber(value) : NaN;
-    if (rate > 0 && rate < Infinity) return Number(rate.toPrecision(6));
-  }
-  return undefined;
+  const leaves = perMessage > 1 ? leavesOf(root, MOST_LEAVES) : new Map<string, unknown>();
+  const measured = times.length > 0 ? fromTimes(times) : fromArrivals(heard, perMessage);
+  // These may as well be a flow or a motor's frequency. A sensor may pause, but it cannot send more than it samples.
+  const vague = toNumber(leaves.get("rate") ?? leaves.get("hz"));
+  const rate = statedRate(leaves) ?? (vague > 0.8 * (measured ?? 0) ? vague : measured);
+  return rate !== undefined && rate >= WAVEFORM_HZ ? Number(rate.toPrecision(6)) : undefined;
 }
 
 function fromTimes(times: number[]): number | undefined {

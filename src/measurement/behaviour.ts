@@ -9,6 +9,8 @@ export interface Behaviour {
   isConstant: boolean;
   /** Never down, but for a rare reset. */
   onlyRises: boolean;
+  /** Never down, and now and then up by a sliver of its size, as a meter with a coarse last digit. */
+  creeps: boolean;
   /** Whole numbers that rise every time, in steps of much the same size. */
   counts: boolean;
   /** Dates of these decades, in seconds or finer. */
@@ -26,6 +28,7 @@ export function behaviourOf(series: readonly number[]): Behaviour {
     isConstant: tells && rises + falls === 0,
     // By chance, noise rises six times in a row once in 5,000.
     onlyRises: rises >= 6 && falls <= rises / 25,
+    creeps: rises >= 2 && falls === 0 && values.length >= 4 * rises && values.at(-1)! < 1.03 * values[0],
     counts: tells && values.every(Number.isInteger) && steps.every(isEven),
     isDate: values.length > 0 && values.every(isRecentDate),
   };

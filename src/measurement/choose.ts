@@ -7,6 +7,7 @@ import type { Quantity } from "./vocabulary.ts";
 
 /** Those that say most about a machine. One with no known name comes next, and then the rest. */
 const FOREMOST: (Quantity | undefined)[] = ["acceleration", "velocity", "vibration", "power", "current", undefined];
+const UNLIKE_SIZES = 4;
 const NAMES_SHOWN = 8;
 
 /** Tells measurements from the other numbers of one source, and puts like ones together. */
@@ -17,7 +18,7 @@ export function chooseMeasurements(candidates: readonly Candidate[]): Choice {
   const kindOf = ({ quantity, unit, name }: Classified): string => JSON.stringify([quantity, unit, name.parent]);
   const rankOf = ([{ quantity }]: Classified[]): number =>
     FOREMOST.includes(quantity) ? FOREMOST.indexOf(quantity) : FOREMOST.length;
-  const kinds = [...Map.groupBy(all.filter((one) => !reasonOf(one)), kindOf).values()];
+  const kinds = [...Map.groupBy(all.filter((one) => !reasonOf(one)), kindOf).values()].flatMap(partedBySize);
   return {
     groups: labelled(kinds.sort((first, second) => rankOf(first) - rankOf(second))),
     leftOut: all.filter(reasonOf).map((one) => ({ name: one.candidate.name, reason: reasonOf(one)! })),
@@ -41,6 +42,27 @@ export function describeLeftOut(leftOut: readonly LeftOut[]): string {
     const more = alike.length > NAMES_SHOWN ? ` and ${alike.length - NAMES_SHOWN} more` : "";
     return `${names}${more} (${reason})`;
   }).join("; ");
+}
+
+/** Names that tell nothing are taken for one quantity, unless they differ and their numbers are of another size. */
+function partedBySize(members: Classified[]): Classified[][] {
+  if (members[0].quantity || members[0].unit) return [members];
+  const parts: { stem: string; size: number; members: Classified[] }[] = [];
+  for (const one of members) {
+    const { name, candidate: { values } } = one;
+    // Columns that are numbered, or lettered a, b and c, are one sensor's.
+    const stem = name.leaf.replace(/\d|^[a-z]$/g, "");
+    // What swings about zero has no size to go by.
+    const size = values.every((value) => value > 0)
+      ? values.reduce((sum, value) => sum + value, 0) / values.length
+      : NaN;
+    const part = parts.find((other) =>
+      other.stem === stem || !(Math.max(size / other.size, other.size / size) > UNLIKE_SIZES)
+    );
+    if (part) part.members.push(one);
+    else parts.push({ stem, size, members: [one] });
+  }
+  return parts.map(({ members }) => members);
 }
 
 function labelled(kinds: Classified[][]): Group[] {

@@ -1,5 +1,6 @@
 import { type Behaviour, behaviourOf } from "./behaviour.ts";
 import { type Name, parseName } from "./names.ts";
+import { remembering } from "./remembering.ts";
 import type { Candidate } from "./types.ts";
 import {
   AXIS_STEMS,
@@ -26,6 +27,15 @@ const KNOWN_WORDS = new RegExp(
   "g",
 );
 
+const ALL_QUANTITIES = Object.keys(QUANTITIES) as Quantity[];
+
+const quantityNamed = remembering((words) => ALL_QUANTITIES.find((quantity) => QUANTITIES[quantity][0].test(words)));
+const unknownWords = remembering((words) => words.replace(KNOWN_WORDS, ""));
+/** Each gives the reason that its table has for a text, if any. */
+const [never, seldom, byBranch, byUnit] = [NEVER, SELDOM, BRANCHES, UNITS_OF_NO_MEASUREMENT].map((table) =>
+  remembering((text) => table.find(([, pattern]) => pattern.test(text))?.[0])
+);
+
 /** What can be told of a candidate by itself. */
 export interface Classified {
   candidate: Candidate;
@@ -50,7 +60,7 @@ export function classify(candidate: Candidate): Classified {
   const isWarmth = words === "t" && !behaviour.counts && !behaviour.onlyRises &&
     candidate.values.every((value) => Math.abs(value) <= HOTTEST);
   const quantity = isWarmth ? "temperature" : quantityOf(name, unit);
-  const owner = name.levels.map((level) => level.replace(KNOWN_WORDS, "")).join(" ").trim().replace(/ +/g, " ");
+  const owner = name.levels.map(unknownWords).join(" ").trim().replace(/ +/g, " ");
   const isRawAxis = quantity === "acceleration" && !FEATURE.test(name.levels[0]) &&
     (name.axis !== undefined || /\[[0-2]\]$/.test(candidate.name));
   const known = { candidate, name, unit, behaviour, quantity, isRawAxis, owner };
@@ -58,32 +68,32 @@ export function classify(candidate: Candidate): Classified {
 }
 
 function quantityOf({ levels, axis }: Name, unit: string | undefined): Quantity | undefined {
-  const quantities = Object.keys(QUANTITIES) as Quantity[];
-  const named = levels.map((level) => quantities.find((quantity) => QUANTITIES[quantity][0].test(level)));
-  const byUnit = unit === undefined ? undefined : quantities.find((quantity) => QUANTITIES[quantity][1]?.test(unit));
+  const named = levels.map(quantityNamed);
+  const ofUnit = unit ? ALL_QUANTITIES.find((quantity) => QUANTITIES[quantity][1]?.test(unit)) : undefined;
   // "rms" says less than the "current" that it stands under, and a gravity sensor has an acceleration's unit.
   const byName = named.find((quantity) => quantity && quantity !== "vibration") ?? named.find(Boolean);
   if (byName === "tilt" || byName === "surroundings") return byName;
   const own = named[0] === "vibration" && !FEATURE.test(levels[0]) ? named[0] : byName;
-  return byUnit ?? own ?? (axis ? AXIS_STEMS.find(([, stem]) => stem.test(levels[0]))?.[0] : undefined);
+  return ofUnit ?? own ?? (axis ? AXIS_STEMS.find(([, stem]) => stem.test(levels[0]))?.[0] : undefined);
 }
 
 function reasonOf(known: Omit<Classified, "reason">, words: string): string | undefined {
   const { name: { levels, axis }, unit, behaviour, quantity } = known;
-  const firstOf = (table: [string, RegExp][], texts: string[]): string | undefined =>
-    table.find(([, pattern]) => texts.some((text) => pattern.test(text)))?.[0];
-  const certain = firstOf(NEVER, [words]) ?? firstOf(UNITS_OF_NO_MEASUREMENT, unit ? [unit] : []) ??
-    firstOf(BRANCHES, levels.slice(1));
+  const certain = never(words) ?? byUnit(unit ?? "") ?? levels.slice(1).map(byBranch).find(Boolean);
   if (certain) return certain;
-  if (quantity === "tilt" && axis === "z") return firstOf(NEVER, ["yaw"]);
+  if (quantity === "tilt" && axis === "z") return never("yaw");
   if (behaviour.isDate && !behaviour.wanders) return CLOCK;
   // An energy's parts, such as that of each minute, say only what its power does.
-  if (!quantity && firstOf(SELDOM, levels.slice(1, 2)) === TOTAL) return TOTAL;
+  if (!quantity && seldom(levels[1] ?? "") === TOTAL) return TOTAL;
   if (behaviour.wanders || known.isRawAxis) return undefined;
-  const likely = firstOf(SELDOM, [words]);
+  const likely = seldom(words);
   if (likely) return likely;
   if (SUM.test(words) && (!quantity || quantity === "flow" || behaviour.onlyRises)) return TOTAL;
   // A bearing that warms up only rises too.
   if (quantity) return undefined;
-  return behaviour.counts ? COUNTER : behaviour.onlyRises ? "it only rises, as a total does" : undefined;
+  return behaviour.counts
+    ? COUNTER
+    : behaviour.onlyRises || behaviour.creeps
+    ? "it only rises, as a total does"
+    : undefined;
 }

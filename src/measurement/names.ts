@@ -1,3 +1,5 @@
+import { remembering } from "./remembering.ts";
+
 const UNIT_AT_END = /\s*(?:\(([^()]*)\)|\[((?!\d+\])[^[\]"]*)\])$/;
 const AXIS = /^(a|acc|accel|g|gyr|gyro|m|mag|w|f|v)?([xyz])$/;
 /** Longer names say no more, and would only cost time. */
@@ -15,7 +17,7 @@ export interface Name {
   unit: string | undefined;
 }
 
-export function parseName(text: string): Name {
+export const parseName: (text: string) => Name = remembering((text) => {
   const name = text.slice(-LONGEST);
   const bracketed = UNIT_AT_END.exec(name);
   const parts = name.slice(0, bracketed?.index).replace(/\[\d+\]$/, "").split(/[./:]|\["|"\]/).filter(Boolean);
@@ -24,12 +26,12 @@ export function parseName(text: string): Name {
   const withoutAxis = (word: string): string => word === axes[0] ? word.slice(0, -1) : word;
   return {
     leaf: parts.at(-1) ?? "",
-    parent: parts.slice(0, -1).filter((part) => !AXIS.test(part.toLowerCase())).join("."),
+    parent: parts.slice(0, -1).filter((part) => !AXIS.test(part.toLowerCase().replace(/[-_ ]?axis$/, ""))).join("."),
     levels: words.map((level) => level.map(withoutAxis).filter(Boolean).join(" ")),
     axis: axes[0]?.at(-1),
     unit: (bracketed?.[1] ?? bracketed?.[2])?.trim() || undefined,
   };
-}
+});
 
 /** The axis that a name speaks of, as in accel_x, AccelXAxis or ax. */
 export function axisOf(name: string): string | undefined {
@@ -37,6 +39,6 @@ export function axisOf(name: string): string | undefined {
 }
 
 function wordsOf(text: string): string[] {
-  const parted = text.replace(/([a-z])([A-Z])|([A-Z])([A-Z][a-z])/g, "$1$3 $2$4");
+  const parted = text.replace(/(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])/g, " ");
   return parted.toLowerCase().match(/\p{L}+|\d+/gu) ?? [];
 }

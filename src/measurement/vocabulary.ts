@@ -19,17 +19,25 @@ export const NEVER: [reason: string, words: RegExp][] = [
   [
     RADIO,
     anyOf(`rssi snr lsnr lqi link_quality rsrp rsrq sinr csq wi_fi wlan ^signal_(?:strength|quality|level)$ tx rx ^dr$
-      data_rate spreading* ^sf$ bandwidth ^channel$ ^chan$ rf_chain airtime ^f_port$ ^port$ dbm hops latency ping`),
+      data_rate spreading* ^sf$ bandwidth ^channel$ ^chan$ rf_chain airtime ^f_port$ ^port$ dbm hops latency ping
+      tx_power packet_(?:error|loss)`),
   ],
   [BATTERY, anyOf("batt* bat bat[vp] v_bat* soc vcc vdd")],
   [
     DEVICE,
-    anyOf(`heap uptime memory ^mem$ free_mem ram cpu load_avg version ver fw firmware crc checksum ^format$ data_format
-      ^sleep$ (?:chip|device|internal|mcu|pcb|board|esp_\\d*)_temp*`),
+    anyOf(
+      `heap uptime memory ^mem$ (?:free|min)_(?:mem|sta?ck) ram cpu load_avg version ver fw firmware crc checksum ^format$ data_format
+      ^sleep$ (?:chip|device|internal|mcu|pcb|board|esp_\\d*)_temp*`,
+    ),
   ],
   ["an id", anyOf("id$ uid uuid eui mac addr* ^serial(?:_n*)?$ ^device$ ^node$")],
   [CLOCK, anyOf("timestamp stamp ts date datetime epoch millis micros nanos nsec* nanosec* seen ^dt$ interval")],
-  [SETTING, anyOf("set_point sp$ target threshold nominal rated odr ^fs$ sampl*_(?:rate|freq*|hz) ^rate(?:_hz)?$")],
+  [
+    SETTING,
+    anyOf(
+      "set_point sp$ (?<=. )ref(?:erence)?$ target threshold nominal rated odr ^fs$ sampl*_(?:rate|freq*|hz) ^rate_hz$",
+    ),
+  ],
   ["a spectrum", anyOf("fft spectrum psd bins histogram")],
   [PLACE, anyOf("lat latitude lon lng longitude ^alt$ altitude hdop sats satellites accuracy")],
   [DRIFTING, anyOf("yaw heading azimuth compass quat* ^q_?[wxyz0-3]$")],
@@ -41,7 +49,7 @@ export const SELDOM: [reason: string, words: RegExp][] = [
     TOTAL,
     anyOf(
       `a?energy k?wh kvarh today yesterday daily monthly consum* lifetime cumul* accumul* totali[sz]er odometer hours
-      hrs runtime summation total_(?:act|ret|returned)(?:_ret)?$`,
+      hrs runtime summation meter_reading (?:delivered|returned)_\\d ^(?:im|ex)port(?:ed)?$ total_(?:act|ret|returned)(?:_ret)?$`,
     ),
   ],
   [COUNTER, anyOf("count* f?cnt seq* index idx ^[ni]$ cycles starts pulses ticks frame packets? errors reboots boots")],
@@ -49,7 +57,8 @@ export const SELDOM: [reason: string, words: RegExp][] = [
   [
     SETTING,
     anyOf(`limit range sensitivity gain offset scale resolution mode status code flags? type quality ^q$ alarm error
-      enabled? ^hz$ samples length`),
+      enabled? ^hz$ ^rate$ samples length (?<=current )state$ events?$ over_(?:temp*|power|load) connected instance
+      ^(?:input|relay|switch)$ label class anomaly fault`),
   ],
 ];
 
@@ -59,6 +68,7 @@ export const SUM = anyOf("total* sum");
 /** A whole level of a path, under which nothing is about the machine. */
 export const BRANCHES: [reason: string, level: RegExp][] = [
   [RADIO, /^(?:[rt]x ?(?:info|metadata)|wi ?fi|wlan|radio|lora(?:wan)?|modulation|gateways|hotspots)(?: \d+)?$/],
+  [DEVICE, /^esp \d+$/],
   [BATTERY, /^batt(?:ery)?$/],
   [SETTING, /^(?:settings|config(?:uration)?|properties|node control|device control)$/],
   [PLACE, /^(?:locations?|gps|gnss)$/],

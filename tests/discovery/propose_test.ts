@@ -118,6 +118,47 @@ for (
       }),
       { t: "1,2" },
     ],
+    ["a meter with a coarse last digit", (n, at) => ({ volume: 700 + (at >> 3), flow: n(3) }), { t: "3" }],
+    ["a flow that is called a rate", (n, at) => ({ rate: n(40), total: at }), { t: "40" }],
+    ["a speed beside its reference", (n) => ({ speed: n(900), speed_ref: 1000, current_state: 2 }), { t: "900" }],
+    ["axes between capitals", (n) => ({ AccelXAxis: n(1), AccelYAxis: n(2), AccelZAxis: n(3), Temp: n(9) }), {
+      t: "1,2,3",
+    }],
+    ["unknown names of unlike sizes", (n) => ({ oee: n(80), takt: n(12) }), { "t/oee": "80", "t/takt": "12" }],
+    ["a block of registers", (n, at) => ({ data: [n(200), n(500), at, 0, 0, 1] }), { t: "200,500" }],
+    ["a short batch", (_, at) => ({ data: [0, 1, 2, 3, 4].map((nth) => (at + nth) % 2) }), { t: "0 | 1" }],
+    ["a name that ends as an id does", (n, at) => ({ humid: 40 + at % 2, rms: n(2) }), { t: "2" }],
+    ["gateways by turns", (n, at) => ({ mac: "a", gatewayId: `g${at % 2}`, rms: n(2) }), { "t/a": "2" }],
+    ["an address beside a default id", (n) => ({ nodeId: 0, addr: "0a:13", rms: n(2) }), { "t/0a:13": "2" }],
+    ["Telegraf's tags", (n, at) => ({ name: "plc", tags: { pump: "ab"[at % 2] }, fields: { rms: n(at % 2) } }), {
+      "t/a": "0",
+      "t/b": "1",
+    }],
+    [
+      "OPC UA's writers",
+      (n) => ({ Messages: [1, 2].map((id) => ({ DataSetWriterId: id, Payload: { rms: n(id) } })) }),
+      {
+        "t/1": "1",
+        "t/2": "2",
+      },
+    ],
+    [
+      "a node's id beside its name",
+      (n) => ["rms", "flow"].map((name, at) => ({ NodeId: `i=${at}`, DisplayName: name, Value: n(at) })),
+      {
+        "t/rms": "0",
+        "t/flow": "1",
+      },
+    ],
+    ["Node-RED's messages", (n, at) => at % 2 ? { topic: "rms", payload: n(2) } : { topic: "energy", payload: 7 }, {
+      "t/rms": "2",
+    }],
+    ["devices with two labels", (n, at) => ({ line: "ab"[at % 2], machine: "mn"[at >> 1 & 1], rms: n(at % 4) }), {
+      "t/m/a/rms": "0",
+      "t/m/b/rms": "1",
+      "t/n/a/rms": "2",
+      "t/n/b/rms": "3",
+    }],
     ["SenML's short names", (n) => [{ n: "rms", v: n(2) }, { n: "t", v: n(21) }], { "t/rms": "2", "t/t": "21" }],
     ["SenML's units", (n) => [{ bn: "p", u: "lon", v: 8 }, { u: "Cel", v: n(21) }, { u: "%EL", t: 5, v: 90 }], {
       t: "21",
@@ -164,6 +205,17 @@ Deno.test("a device with a topic for each number is judged as a whole, and it is
   match(notes.join("\n"), /"b\/sensor\/energy\/state" \(a total\).*\nLeft out of "m": "rssi" \(about the radio link\)/);
 });
 
+Deno.test("a nameless value in an object is judged by its topic", () => {
+  const levels = { "Ac/Power": 400, "Ac/Energy/Forward": 7, rssi: -60, "acc/x": 1, "acc/y": 2, "acc/z": 3 };
+  const messages = Object.entries(levels).flatMap(([name, value]) => traffic(() => ({ value }), `m/${name}`, 1));
+  deepStrictEqual(Object.values(watched(messages)).sort(), ["1,2,3", "400"]);
+});
+
+Deno.test("a number with a unit in its text is said to be left out", () => {
+  const { notes } = proposal(traffic((n) => ({ vibration: "2.1 mm/s", temp: n(40) })));
+  match(notes[0], /"vibration" \(a unit follows/);
+});
+
 Deno.test("Zigbee2MQTT's repeat of a dead sensor's state is no sample", () => {
   const state = (at) => ({ topic: "z2m/fan", payload: { power: 40, linkquality: 90, last_seen: NOW + at } });
   const { send, samples } = routerFor(channelsFor([state(0)]));
@@ -186,6 +238,10 @@ Deno.test("a rate and a unit are given where they can be told, and nowhere else"
   deepStrictEqual(found(gravity, (at) => at + 2000 * Math.floor(at / 100)), [undefined, "m/s2"]);
   deepStrictEqual(found(timed, () => 0), [200, undefined]);
   deepStrictEqual(found((n) => ({ fs: 1600, x: [n(0), n(1)], y: [n(0), n(1)] }), () => 0), [1600, undefined]);
+  const wave = (n) => Array.from({ length: 20 }, () => n(0));
+  deepStrictEqual(found((n) => ({ motor: { hz: 50 }, x: wave(n) }), () => 0), [undefined, undefined]);
+  deepStrictEqual(found((n) => ({ hz: 50, x: wave(n) }), (at) => 100 * at), [200, undefined]);
+  deepStrictEqual(found((n) => ({ hz: 400, x: wave(n) }), (at) => 100 * at), [400, undefined]);
   deepStrictEqual(found((n) => ({ rms: n(2) }), (at) => 1000 * at), [undefined, undefined]);
 });
 

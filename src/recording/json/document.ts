@@ -1,10 +1,11 @@
+import { statedRate } from "../../measurement/stated_rate.ts";
 import { excerpt } from "../../common/excerpt.ts";
 import { InputError } from "../../common/input_error.ts";
 import { listed } from "../columns.ts";
 import type { LineSource } from "../line_source.ts";
 import { FIRST_ROWS, type Row, type RowVisitor, type Sheet } from "../sheet.ts";
 import { itemsAt, type ListOutline, type Outline, outlineOf } from "./outline.ts";
-import { asFirstRow, MOST_AXES, rateAmong, RecordFlattener } from "./records.ts";
+import { asFirstRow, MOST_AXES, RecordFlattener } from "./records.ts";
 import { JsonScanner, parseLoosely } from "./scanner.ts";
 
 /** Each is read by a pass of its own through the file. */
@@ -65,7 +66,7 @@ export function jsonDocumentSheet(source: LineSource): Sheet {
     if (outline.lists.some(({ keys }) => keys.at(-1) === "sensors")) throw new InputError(`${source.name} ${counts}`);
   }
   const names = named?.length === header.length ? named : undefined;
-  const rateHz = isSequence ? flattener.rateHz : rateAmong(outline.leaves) ?? flattener.rateHz;
+  const rateHz = isSequence ? flattener.rateHz : statedRate(outline.leaves) ?? flattener.rateHz;
   return {
     header: names?.map(({ name }) => name) ?? (isUnnamed ? undefined : header),
     grows: !names && !isUnnamed,

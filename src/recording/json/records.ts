@@ -1,22 +1,13 @@
 import { MAX_FIELDS } from "../../channel/settings.ts";
+import { statedRate } from "../../measurement/stated_rate.ts";
 import type { Cell, Row } from "../sheet.ts";
 
 /** A list of numbers that is longer than this is a batch of samples, and not a sample's axes. */
 export const MOST_AXES = 16;
 const DEEPEST = 32;
-const RATE_KEY = /(?:^|\.)(?:sampl(?:e|ing)_?(?:rate|freq(?:uency)?)(?:_?hz)?|rate_?hz|fs|odr)$/i;
 
 type Leaf = [path: string, value: Cell];
 type List = [path: string, items: unknown[]];
-
-/** The rate that one of these keys states, if any does. */
-export function rateAmong(leaves: Iterable<[path: string, value: unknown]>): number | undefined {
-  for (const [path, value] of leaves) {
-    const rateHz = /(?:^|\.)interval_?ms$/i.test(path) ? 1000 / Number(value) : RATE_KEY.test(path) ? Number(value) : 0;
-    if (rateHz > 0 && rateHz < Infinity) return rateHz;
-  }
-  return undefined;
-}
 
 export function pathTo(parent: string, key: string): string {
   return parent === "" ? key : `${parent}.${key}`;
@@ -36,7 +27,7 @@ export class RecordFlattener {
     if (lists.length === 0) return [this.#rowOf(leaves)];
     const longest = lists.reduce((most, [, items]) => Math.max(most, items.length), 0);
     const batches = lists.filter(([, items]) => items.length === longest);
-    if (this.header.length === 0 && longest > 1) this.rateHz = rateAmong(leaves);
+    if (this.header.length === 0 && longest > 1) this.rateHz = statedRate(leaves);
     return Array.from({ length: longest }, (_, at) => at).flatMap((at) => {
       const [own, inner]: [Leaf[], List[]] = [[...leaves], []];
       for (const [path, items] of batches) collect(items[at], path, own, inner, 1);
