@@ -8,6 +8,8 @@ const MOST_LISTS = 8;
 const DEEPEST_DEVICES = 3;
 /** ThingsBoard keys these by device, even while there is only one. */
 const GATEWAY_TOPIC = /(?:^|\/)gateway\/telemetry$/;
+/** So does Tasmota's Zigbee bridge. */
+const GATEWAY_KEY = "ZbReceived";
 
 /** The places in JSON payloads where samples might lie. Of two that do equally well, the earlier is to be taken. */
 export function jsonLayouts(roots: unknown[], topic: string): Layout[] {
@@ -66,7 +68,9 @@ function devicePath(values: unknown[], path: string, fewest: number, depth: numb
   if (byKey.length >= fewest && areDevices(byKey)) return path === "" ? "*" : `${path}.*`;
   if (depth === 1) return undefined;
   return byKey.slice(0, MOST_LISTS).values().filter(({ key }) => !classify({ name: `${key}.level`, values: [] }).reason)
-    .map(({ key, inner }) => devicePath(inner, stepTo(path, key), 2, depth - 1)).find(Boolean);
+    .map(({ key, inner }) => devicePath(inner, stepTo(path, key), key === GATEWAY_KEY ? 1 : 2, depth - 1)).find(
+      Boolean,
+    );
 }
 
 /** Keys such as "accel" and "gyro", "x" and "y", or "rms" and "peak" are one device's parts. */

@@ -3,6 +3,7 @@ import type { LeftOut } from "../measurement/types.ts";
 import { createDecoder } from "../payload/decoder.ts";
 import { readingOf } from "./entries.ts";
 import { type Entry, type Reading, TAGS } from "./entry.ts";
+import { LabelKeys } from "./label_keys.ts";
 import { type Layout, LIMITS } from "./layout.ts";
 import { layoutsOf } from "./layouts.ts";
 import { sampleRate, type Taken } from "./sample_rate.ts";
@@ -12,6 +13,7 @@ import type { TopicSurvey } from "./survey.ts";
 /** Topics on which devices and bridges report their own settings and health, or are given orders. */
 const NOT_A_SENSOR =
   /^zigbee2mqtt\/bridge\/|^tasmota\/discovery\/|^tele\/.*\/(?:STATE|INFO\d)$|^cmnd\/|\/(?:set|get|command)$|\/status\/(?:sys|wifi|cloud|mqtt)$|\/event\/(?:stats|status|join|ack|txack|log)$|^\$SYS\/|\/SYStoMQTT$|^telegraf\/.*\/(?:cpu|mem|disk|diskio|net|system|swap|kernel|processes)$/;
+const NAMELESS = /^(?:value|val|v)$/i;
 const ENOUGH_BYTES = 16_384;
 /** Zigbee2MQTT sends a dead sensor's last state again. Only this key, once it is turned on, tells that from news. */
 export const ZIGBEE_KEY = "last_seen";
@@ -41,18 +43,31 @@ export function recognise(heard: TopicSurvey): Finding {
   );
   const leftOut = chosen.flatMap(({ leftOut }) => leftOut);
   const layout = entries.length + leftOut.length > 0 ? chosen[0].layout : undefined;
-  const finding = { heard, format: layout?.format ?? format, entries, leftOut };
-  if (layout?.format === "number") {
-    const entry = { label: "value", settings: {}, watched: ["value"] };
-    const [{ values }] = seriesOf(layout);
-    return { ...finding, entries: [completed(entry, layout, heard) ?? entry], leftOut: [], bareValues: values };
+  const path = layout && namelessPath(layout, { entries, leftOut });
+  if (!layout || !path) return { heard, format: layout?.format ?? format, entries, leftOut };
+  const settings = layout.format === "number" ? {} : { ...layout.settings, ...entries[0]?.settings, fields: [path] };
+  const entry = { label: "value", settings, watched: [path] };
+  return {
+    heard,
+    format: layout.format,
+    entries: [completed(entry, layout, heard) ?? entry],
+    leftOut: [],
+    bareValues: seriesOf(layout).find((series) => layout.format === "number" || series.path === path)!.values,
+  };
+}
+
+/** Where a topic's one reading lies, if only the topic says what it is: in a bare 3, or in {"value": 3}. */
+function namelessPath(layout: Layout, { entries, leftOut }: Reading): string | undefined {
+  if (layout.format === "number") return "value";
+  if (layout.format !== "JSON" || layout.settings.device || entries.some(({ settings }) => settings.device)) {
+    return undefined;
   }
-  // In {"value": 3}, as in a bare 3, only the topic says what is measured.
-  const [only, ...others] = entries.flatMap(({ watched }) => watched);
-  const isNameless = layout?.format === "JSON" && others.length === 0 && /^(?:value|val|v)$/i.test(only) &&
-    !entries[0].settings.device;
-  if (!isNameless) return finding;
-  return { ...finding, leftOut: [], bareValues: seriesOf(layout).find(({ path }) => path === only)?.values };
+  const watched = entries.flatMap(({ watched }) => watched);
+  if (watched.length > 0) return watched.length === 1 && NAMELESS.test(watched[0]) ? watched[0] : undefined;
+  // One that only rises may still be a temperature.
+  const path = leftOut.find(({ name }) => NAMELESS.test(name))?.name;
+  const keys = path && new LabelKeys(layout);
+  return keys && !keys.device() && !keys.tag() ? path : undefined;
 }
 
 function provenReading(layout: Layout, heard: TopicSurvey): Reading {

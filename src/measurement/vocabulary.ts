@@ -30,7 +30,12 @@ export const NEVER: [reason: string, words: RegExp][] = [
       ^sleep$ (?:chip|device|internal|mcu|pcb|board|esp_\\d*)_temp*`,
     ),
   ],
-  ["an id", anyOf("id$ uid uuid eui mac addr* ^serial(?:_n*)?$ ^device$ ^node$")],
+  [
+    "an id",
+    anyOf(
+      "id$ uid uuid eui mac addr* ^serial(?:_n*)?$ ^device$ ^node$ ^endpoint$ (?:meter|model|order|part)_(?:number|no)$",
+    ),
+  ],
   [CLOCK, anyOf("timestamp stamp ts date datetime epoch millis micros nanos nsec* nanosec* seen ^dt$ interval")],
   [
     SETTING,
@@ -52,7 +57,12 @@ export const SELDOM: [reason: string, words: RegExp][] = [
       hrs runtime summation meter_reading (?:delivered|returned)_\\d ^(?:im|ex)port(?:ed)?$ total_(?:act|ret|returned)(?:_ret)?$`,
     ),
   ],
-  [COUNTER, anyOf("count* f?cnt seq* index idx ^[ni]$ cycles starts pulses ticks frame packets? errors reboots boots")],
+  [
+    COUNTER,
+    anyOf(
+      "count* f?cnt seq* index idx ^[ni]$ cycles starts pulses ticks (?:good|bad|reject\\S{0,2})_parts frame packets? errors reboots boots",
+    ),
+  ],
   [CLOCK, anyOf("time elapsed ^[mun]?s$ ^sec(?:ond)?s?$ duration period")],
   [
     SETTING,
@@ -68,7 +78,7 @@ export const SUM = anyOf("total* sum");
 /** A whole level of a path, under which nothing is about the machine. */
 export const BRANCHES: [reason: string, level: RegExp][] = [
   [RADIO, /^(?:[rt]x ?(?:info|metadata)|wi ?fi|wlan|radio|lora(?:wan)?|modulation|gateways|hotspots)(?: \d+)?$/],
-  [DEVICE, /^esp \d+$/],
+  [DEVICE, /^(?:esp \d+|errors)$/],
   [BATTERY, /^batt(?:ery)?$/],
   [SETTING, /^(?:settings|config(?:uration)?|properties|node control|device control)$/],
   [PLACE, /^(?:locations?|gps|gnss)$/],

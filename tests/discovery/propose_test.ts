@@ -125,6 +125,10 @@ for (
       t: "1,2,3",
     }],
     ["unknown names of unlike sizes", (n) => ({ oee: n(80), takt: n(12) }), { "t/oee": "80", "t/takt": "12" }],
+    ["a Zigbee bridge's one device", (n) => ({ ZbReceived: { "0x1A": { Power: n(5), Endpoint: 1 } } }), {
+      "t/0x1A": "5",
+    }],
+    ["a gateway's error codes", (n) => ({ values: { rms: n(2) }, errors: { temp: 2014 } }), { t: "2" }],
     ["a block of registers", (n, at) => ({ data: [n(200), n(500), at, 0, 0, 1] }), { t: "200,500" }],
     ["a short batch", (_, at) => ({ data: [0, 1, 2, 3, 4].map((nth) => (at + nth) % 2) }), { t: "0 | 1" }],
     ["a name that ends as an id does", (n, at) => ({ humid: 40 + at % 2, rms: n(2) }), { t: "2" }],
@@ -209,6 +213,10 @@ Deno.test("a nameless value in an object is judged by its topic", () => {
   const levels = { "Ac/Power": 400, "Ac/Energy/Forward": 7, rssi: -60, "acc/x": 1, "acc/y": 2, "acc/z": 3 };
   const messages = Object.entries(levels).flatMap(([name, value]) => traffic(() => ({ value }), `m/${name}`, 1));
   deepStrictEqual(Object.values(watched(messages)).sort(), ["1,2,3", "400"]);
+  const rising = ["bearing/temperature", "bearing/n7"].flatMap((topic) =>
+    traffic((_, at) => ({ value: 40 + at / 100 }), topic)
+  );
+  deepStrictEqual(watched(rising), { "bearing/temperature": "40" });
 });
 
 Deno.test("a number with a unit in its text is said to be left out", () => {
