@@ -44,7 +44,7 @@ export function benchDetector(): void {
   const sum = new Sums(1, map);
   sum.values(0).fill(0);
   const [mapAlone, many] = race(3 * RUNS, () => {
-    for (let at = 0; at < rows.length; at += 3) map.add(rows, at, sum.address(0));
+    map.add(rows, 0, LENGTH, sum.address(0));
   }, () => {
     using detector = new ChangeDetector(OPTIONS);
     detector.updateMany(rows);
@@ -53,7 +53,7 @@ export function benchDetector(): void {
     "updateMany, time over the feature map's",
     `${many.toFixed(0)} ns against ${mapAlone.toFixed(0)}`,
     many / mapAlone,
-    { most: 1.3 },
+    { most: 1.2 },
   );
 
   using ageing = new ChangeDetector(OPTIONS);

@@ -72,11 +72,11 @@ function peakOf(
   // Raising the threshold to each statistic that passes it finds the peak without giving up the skipping.
   const threshold = { rule: "fixed" as const, value: LOWEST_THRESHOLD };
   const views = new Views(dimension, resolveSettings({ ...options.detector, threshold }));
-  const sample = new Float64Array(dimension);
+  const [sample, noTime] = [new Float64Array(dimension), Float64Array.of(NaN)];
   for (let taken = 0, row = 0; taken < samples; taken++, row++) {
     if (taken % block === 0) row = nextStart();
     for (let field = 0; field < dimension; field++) sample[field] = rows[(row * dimension + field) % rows.length];
-    const sighting = views.observe(sample, NaN);
+    const sighting = views.observe(sample, 0, 1, noTime);
     if (sighting) threshold.value = sighting.change.statistic;
   }
   views.free();

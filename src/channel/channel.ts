@@ -37,7 +37,9 @@ export class Channel implements Disposable {
   readonly #minChange: Record<ViewName, number>;
   readonly #rateHz: ChannelOptions["rateHz"];
   readonly #sample: Float64Array;
+  readonly #time = new Float64Array(1);
   #samples = 0;
+  #sighting: Sighting | undefined;
 
   /** Allocates all the memory that the channel will use. Throws `RangeError` for a bad option. */
   constructor({ name, fields, detector, reference = new Float64Array(), rateHz }: ChannelOptions) {
@@ -56,11 +58,10 @@ export class Channel implements Disposable {
     this.#pastLevels = new PastLevels(fields.length);
     this.#sample = new Float64Array(fields.length);
     const rows = reference.map((value) => Math.max(-LARGEST, Math.min(value, LARGEST)));
-    this.#views.addReference(rows, fields.length);
-    for (let at = 0; at < rows.length; at += fields.length) {
-      this.#pastLevels.add(rows, at, NaN);
-      this.#digits.add(rows, at);
-    }
+    const times = new Float64Array(rows.length / fields.length).fill(NaN);
+    this.#views.addReference(rows, times);
+    this.#pastLevels.add(rows, 0, times.length, times);
+    this.#digits.add(rows, 0, times.length);
   }
 
   /** Makes a channel that carries on from a `snapshot`. Give it the options of the one that took the snapshot. */
@@ -101,17 +102,39 @@ export class Channel implements Disposable {
    * finite, throws `RangeError` and changes nothing.
    */
   update(sample: ArrayLike<number>, time: number = NaN): ChangeAlarm | undefined {
-    const views = this.#live();
-    const values = this.#sample;
-    copySample(sample, values, LARGEST);
-    this.#samples++;
-    this.#pastLevels.add(values, 0, time);
-    this.#digits.add(values, 0);
-    const sighting = views.observe(values, time);
+    copySample(sample, this.#sample, LARGEST);
+    this.#time[0] = time;
+    this.scan(this.#sample, 0, 1, this.#time);
+    return this.conclude(time);
+  }
+
+  /**
+   * The first half of `update`, for rows that are finite and within ±1e100. It takes them from one up to another, stops
+   * at any sign of a change, and gives the next row.
+   *
+   * @internal
+   */
+  scan(rows: Float64Array, from: number, to: number, times: Float64Array): number {
+    this.#sighting = this.#live().observe(rows, from, to, times);
+    const end = this.#sighting?.end ?? to;
+    this.#samples += end - from;
+    this.#pastLevels.add(rows, from, end, times);
+    this.#digits.add(rows, from, end);
+    return end;
+  }
+
+  /**
+   * The second half, which must follow each `scan`, with the time of the last row taken.
+   *
+   * @internal
+   */
+  conclude(time: number): ChangeAlarm | undefined {
+    const sighting = this.#sighting;
     if (!sighting) return undefined;
+    this.#sighting = undefined;
     const news = this.#newsIn(sighting, time);
     const alarm = news && this.#explain(sighting, news, time);
-    views.restart(sighting);
+    this.#live().restart(sighting);
     this.#pastLevels.clear();
     return alarm;
   }

@@ -28,14 +28,22 @@ export class LastDigits implements Stored {
     this.#movesAtAlarm = new Float64Array(dimension);
   }
 
-  add(values: Float64Array, offset: number): void {
-    const latest = this.#latest;
-    for (let field = 0; field < latest.length; field++) {
-      const move = Math.abs(values[offset + field] - latest[field]);
-      latest[field] = values[offset + field];
-      if (!(move > 0)) continue;
-      this.#moves[field]++;
-      if (move < this.#digit[field]) this.#digit[field] = move;
+  add(rows: Float64Array, from: number, to: number): void {
+    const dimension = this.#latest.length;
+    for (let field = 0; field < dimension; field++) {
+      let latest = this.#latest[field];
+      let digit = this.#digit[field];
+      let moves = 0;
+      for (let at = from * dimension + field, end = to * dimension; at < end; at += dimension) {
+        const move = Math.abs(rows[at] - latest);
+        latest = rows[at];
+        if (!(move > 0)) continue;
+        moves++;
+        if (move < digit) digit = move;
+      }
+      this.#latest[field] = latest;
+      this.#digit[field] = digit;
+      this.#moves[field] += moves;
     }
   }
 

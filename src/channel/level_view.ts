@@ -1,7 +1,7 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { MAX_LEVELS, SplitTester } from "../detector/split_tester.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
-import type { TestedView } from "./view.ts";
+import { type Sighting, sightingOf, type TestedView } from "./view.ts";
 import type { FieldScale } from "./warm_up.ts";
 
 /** A machine that has just stopped is judged against how it ran, not against the sensor's own faint noise. */
@@ -16,6 +16,7 @@ export class LevelView implements TestedView {
   readonly waiting = 0;
   readonly test: SplitTester;
   readonly #lastSpreads: Float64Array;
+  #indexBefore = 0;
 
   constructor(dimension: number, settings: ResolvedSettings) {
     // Against an endless baseline, the creep of any sensor's bias would in the end add up to an alarm.
@@ -35,6 +36,17 @@ export class LevelView implements TestedView {
     const widths = scales.map((scale, field) => Math.max(scale.spread, this.#lastSpreads[field] / MOST_NARROWING));
     this.test.map.setBandwidth(widths.map((width) => width * Math.sqrt(Math.max(varying, 1))));
     scales.forEach((scale, field) => this.#lastSpreads[field] = scale.constant ? 0 : scale.spread);
+  }
+
+  observe(rows: Float64Array, from: number, to: number): Sighting | undefined {
+    const { test } = this;
+    this.#indexBefore = test.index;
+    const change = test.observe(rows, from * test.map.options.dimension, to - from);
+    return change && sightingOf(this, change, from + test.index - this.#indexBefore);
+  }
+
+  countOnly(samples: number): void {
+    this.test.index = this.#indexBefore + samples;
   }
 
   save(state: StateWriter): void {

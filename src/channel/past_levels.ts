@@ -49,23 +49,29 @@ export class PastLevels {
     this.#first = new Float64Array(dimension);
   }
 
-  add(values: Float64Array, offset: number, time: number): void {
+  add(rows: Float64Array, from: number, to: number, times: Float64Array): void {
     const open = this.#open;
-    const first = this.#first;
-    if (open[COUNT]++ === 0) {
-      open[TIME] = time;
-      for (let field = 0; field < first.length; field++) {
-        first[field] = values[offset + field];
-        open[FIELDS + 2 * field] = open[FIELDS + 2 * field + 1] = 0;
+    const firsts = this.#first;
+    const dimension = firsts.length;
+    while (from < to) {
+      const isFresh = open[COUNT] === 0;
+      const last = Math.min(to, from + (SHORTEST - open[COUNT] | 0));
+      if (isFresh) open[TIME] = times[from];
+      for (let field = 0; field < dimension; field++) {
+        const first = isFresh ? firsts[field] = rows[from * dimension + field] : firsts[field];
+        let sum = isFresh ? 0 : open[FIELDS + 2 * field];
+        let squares = isFresh ? 0 : open[FIELDS + 2 * field + 1];
+        for (let at = from * dimension + field, end = last * dimension; at < end; at += dimension) {
+          const step = rows[at] - first;
+          sum += step;
+          squares += step * step;
+        }
+        open[FIELDS + 2 * field] = sum;
+        open[FIELDS + 2 * field + 1] = squares;
       }
-      return;
+      if ((open[COUNT] += last - from) === SHORTEST) this.#close();
+      from = last;
     }
-    for (let field = 0; field < first.length; field++) {
-      const step = values[offset + field] - first[field];
-      open[FIELDS + 2 * field] += step;
-      open[FIELDS + 2 * field + 1] += step * step;
-    }
-    if (open[COUNT] === SHORTEST) this.#close();
   }
 
   clear(): void {

@@ -15,13 +15,32 @@ export class RecentSamples {
     this.#ring = new Float64Array((dimension + 1) * capacity);
   }
 
-  add(values: Float64Array, offset: number, time: number): void {
+  add(rows: Float64Array, from: number, to: number, times: Float64Array): void {
+    const ring = this.#ring;
     const capacity = this.#capacity;
-    if (++this.#newest === capacity) this.#newest = 0;
-    let at = this.#newest;
-    for (let field = 0; field < this.#dimension; field++, at += capacity) this.#ring[at] = values[offset + field];
-    this.#ring[at] = time;
-    if (this.length < capacity) this.length++;
+    const dimension = this.#dimension;
+    let place = this.#newest;
+    for (let row = from, at = from * dimension; row < to; row++) {
+      if (++place === capacity) place = 0;
+      let cell = place;
+      for (let field = 0; field < dimension; field++, cell += capacity) ring[cell] = rows[at++];
+      ring[cell] = times[row];
+    }
+    this.#newest = place;
+    this.length = Math.min(this.length + to - from, capacity);
+  }
+
+  /** The sum of some of a field's readings, a stride apart from an age on. With a `centre`, of their distances from it. */
+  sum(field: number, age: number, count: number, stride: number, centre?: number): number {
+    const ring = this.#ring;
+    const capacity = this.#capacity;
+    let sum = 0;
+    for (let place = this.#newest - age; count > 0; count--, place -= stride) {
+      if (place < 0) place += capacity;
+      const value = ring[field * capacity + place];
+      sum += centre === undefined ? value : Math.abs(value - centre);
+    }
+    return sum;
   }
 
   value(field: number, age: number): number {
@@ -49,7 +68,7 @@ export class RecentSamples {
     const row = new Float64Array(this.#dimension + 1);
     for (let left = state.count(this.#capacity); left > 0; left--) {
       state.fill(row);
-      this.add(row, 0, row[this.#dimension]);
+      this.add(row, 0, 1, row.subarray(this.#dimension));
     }
   }
 }

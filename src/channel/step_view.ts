@@ -5,7 +5,7 @@ import { RecentSamples } from "./recent_samples.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
 import { trimmedLevels } from "./trimmed.ts";
 import type { ViewReading } from "./types.ts";
-import { nearnessOf, type Sighting, type Stored } from "./view.ts";
+import { nearnessOf, type Sighting, type View } from "./view.ts";
 
 const SAMPLES_PER_TEST = 8;
 /** The newest samples, which are tested against the baseline before them. */
@@ -27,7 +27,7 @@ const [GLANCED, GLANCE_STRIDE] = [8, 5];
  * evidence. Here they all have one feature, opposite to that of the near ones. Theorem 2 asks only for features no
  * longer than 1 that were chosen without the samples under test.
  */
-export class StepView implements Stored {
+export class StepView implements View {
   readonly #dimension: number;
   readonly #recent: RecentSamples;
   readonly #threshold: Threshold;
@@ -50,22 +50,25 @@ export class StepView implements Stored {
     return baseline >= this.#shortest && 2 * Math.sqrt(weightOf(baseline)) > this.#bar();
   }
 
-  addReference(rows: Float64Array): void {
-    for (let at = 0; at < rows.length; at += this.#dimension) this.#recent.add(rows, at, NaN);
+  addReference(rows: Float64Array, times: Float64Array): void {
+    this.#recent.add(rows, 0, times.length, times);
   }
 
-  observe(values: Float64Array, time: number): Sighting | undefined {
-    this.#recent.add(values, 0, time);
-    if (++this.#samples % SAMPLES_PER_TEST !== 0) return undefined;
-    const test = this.#strongest();
-    if (!test || test.change.statistic <= test.change.threshold || test.change.mmd < this.#minChange) return undefined;
-    const age = ageOf(test.features);
-    const recent = this.#recent;
-    const levels = (from: number, to: number): ReturnType<typeof trimmedLevels>[] =>
-      Array.from({ length: this.#dimension }, (_, field) => trimmedLevels(recent.sorted(field, from, to)));
-    const began = Math.min(recent.time(age - 1), time);
-    const sides = { before: levels(age, recent.length), after: levels(0, age), time: began };
-    return { view: "step", change: test.change, age, step: { field: test.field, sides } };
+  observe(rows: Float64Array, from: number, to: number, times: Float64Array): Sighting | undefined {
+    // Bit operators see only the low 32 bits, which is all that this needs.
+    for (
+      let end = from + SAMPLES_PER_TEST - (this.#samples & SAMPLES_PER_TEST - 1);
+      from < to;
+      end += SAMPLES_PER_TEST
+    ) {
+      const last = Math.min(end, to);
+      this.#recent.add(rows, from, last, times);
+      this.#samples += last - from;
+      from = last;
+      const sighting = end === last ? this.#sight(end) : undefined;
+      if (sighting) return sighting;
+    }
+    return undefined;
   }
 
   /** Keeps the samples since a change as the new baseline, so that a second step can follow at once. */
@@ -92,6 +95,18 @@ export class StepView implements Stored {
     this.#recent.restore(state);
   }
 
+  #sight(end: number): Sighting | undefined {
+    const test = this.#strongest();
+    if (!test || test.change.statistic <= test.change.threshold || test.change.mmd < this.#minChange) return undefined;
+    const age = ageOf(test.features);
+    const recent = this.#recent;
+    const levels = (from: number, to: number): ReturnType<typeof trimmedLevels>[] =>
+      Array.from({ length: this.#dimension }, (_, field) => trimmedLevels(recent.sorted(field, from, to)));
+    const began = Math.min(recent.time(age - 1), recent.time(0));
+    const sides = { before: levels(age, recent.length), after: levels(0, age), time: began };
+    return { view: "step", change: test.change, age, end, step: { field: test.field, sides } };
+  }
+
   #bar(): number {
     this.#threshold.moveTo(Math.floor(this.#samples / SAMPLES_PER_TEST), 1);
     return this.#threshold.of(AFTER);
@@ -111,14 +126,11 @@ export class StepView implements Stored {
   /** Which way a field may have stepped, or 0. It spares nearly all tests, and can only remove alarms. */
   #glance(field: number): number {
     const recent = this.#recent;
-    let [before, after, scatter] = [0, 0, 0];
-    for (let at = 0; at < GLANCED; at++) {
-      after += recent.value(field, at);
-      before += recent.value(field, AFTER + GLANCE_STRIDE * at);
-    }
-    for (let at = 0; at < GLANCED; at++) {
-      scatter += Math.abs(recent.value(field, AFTER + GLANCE_STRIDE * at) - before / GLANCED);
-    }
+    const after = recent.sum(field, 0, GLANCED, 1);
+    const before = recent.sum(field, AFTER, GLANCED, GLANCE_STRIDE);
+    // The scatter is at least what one reading adds to it, and that settles most glances.
+    if (Math.abs(after - before) <= NEAR * Math.abs(recent.value(field, AFTER) - before / GLANCED)) return 0;
+    const scatter = recent.sum(field, AFTER, GLANCED, GLANCE_STRIDE, before / GLANCED);
     return Math.abs(after - before) > NEAR * scatter ? Math.sign(after - before) : 0;
   }
 

@@ -11,6 +11,8 @@ export interface Sighting {
   change: Pick<Change, "statistic" | "threshold" | "mmd">;
   /** How many samples ago it is estimated to have begun. */
   age: number;
+  /** The row after the one at which it was seen. */
+  end: number;
   /** The step view has the very samples, and tests each field alone. */
   step?: { field: number; sides: Sides };
   pitch?: PitchShift;
@@ -21,17 +23,24 @@ export interface Stored {
   restore(state: StateReader): void;
 }
 
+export interface View extends Stored {
+  /** Takes the rows from one up to another, or up to its first sighting. */
+  observe(rows: Float64Array, from: number, to: number, times: Float64Array): Sighting | undefined;
+}
+
 /** A view that hands observations to the paper's test. */
-export interface TestedView extends Stored {
+export interface TestedView extends View {
   readonly name: ViewName;
   readonly samplesPerObservation: number;
   /** Samples that it has taken and not yet observed. */
   readonly waiting: number;
   readonly test: SplitTester;
+  /** Before a restart: counts only this many samples of its last `observe`, as another view saw a change sooner. */
+  countOnly(samples: number): void;
 }
 
-export function sightingOf(view: TestedView, change: Change): Sighting {
-  return { view: view.name, change, age: view.test.ageOf(change) * view.samplesPerObservation + view.waiting };
+export function sightingOf(view: TestedView, change: Change, end: number): Sighting {
+  return { view: view.name, change, end, age: view.test.ageOf(change) * view.samplesPerObservation + view.waiting };
 }
 
 export function readingOf({ name, test }: TestedView): ViewReading {

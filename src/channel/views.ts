@@ -5,7 +5,7 @@ import { SpectrumView } from "./spectrum_view.ts";
 import { StepView } from "./step_view.ts";
 import type { SmallChange, ViewName, ViewReading } from "./types.ts";
 import { VibrationView } from "./vibration_view.ts";
-import { readingOf, type Sighting, sightingOf, type Stored, type TestedView } from "./view.ts";
+import { readingOf, type Sighting, type Stored, type TestedView } from "./view.ts";
 import { WARM_UP_SAMPLES, WarmUp } from "./warm_up.ts";
 
 /** A channel's views, and the warm-up that sets their scales. It takes samples that are already checked. */
@@ -15,6 +15,9 @@ export class Views {
   readonly #step: StepView | undefined;
   readonly #spectrum: SpectrumView | undefined;
   readonly #tested: TestedView[];
+  /** In the order in which they give way: of two that see a change at one sample, the later tells of it. */
+  readonly #inRank: TestedView[];
+  readonly #dimension: number;
   readonly #warmUp: WarmUp | undefined;
   #learning: boolean;
   /** The vibration and spectrum views sit out only the first warm-up: their scales do not go stale. */
@@ -26,6 +29,8 @@ export class Views {
     if (settings.views.includes("step")) this.#step = new StepView(dimension, settings);
     if (settings.views.includes("spectrum")) this.#spectrum = new SpectrumView(dimension, settings);
     this.#tested = [this.#level, this.#vibration, this.#spectrum].filter((view) => view !== undefined);
+    this.#inRank = [this.#level, this.#spectrum, this.#vibration].filter((view) => view !== undefined);
+    this.#dimension = dimension;
     if (settings.bandwidth === undefined) this.#warmUp = new WarmUp(dimension);
     this.#learning = this.#warmUp !== undefined;
     this.#learntOnce = !this.#learning;
@@ -48,33 +53,25 @@ export class Views {
   }
 
   /** Takes healthy samples, before any `observe`. */
-  addReference(rows: Float64Array, dimension: number): void {
+  addReference(rows: Float64Array, times: Float64Array): void {
+    const dimension = this.#dimension;
     let start = 0;
     for (; this.#learning && start < rows.length; start += dimension) this.#learn(rows, start);
     for (let at = start; at < rows.length; at += dimension) this.#level?.test.addReference(rows, at);
     this.#vibration?.addReference(rows.subarray(start));
     this.#spectrum?.addReference(rows.subarray(start));
-    this.#step?.addReference(rows);
+    this.#step?.addReference(rows, times);
   }
 
-  /** Takes one sample. After a sighting, the caller must `restart` or raise a fixed threshold. */
-  observe(values: Float64Array, time: number): Sighting | undefined {
-    const step = this.#step?.observe(values, time);
-    if (step) return step;
-    const level = this.#level;
-    const vibration = this.#vibration;
-    if (this.#learntOnce) {
-      const change = vibration?.observe(values);
-      const sighting = change ? sightingOf(vibration!, change) : this.#spectrum?.observe(values);
+  /** Takes the rows from one up to another, or up to a sighting. After that the caller must `restart`. */
+  observe(rows: Float64Array, from: number, to: number, times: Float64Array): Sighting | undefined {
+    for (; from < to && this.#learning; from++) {
+      const awake = this.#learntOnce ? this.#inRank.filter((view) => view !== this.#level) : [];
+      const sighting = this.#firstSighting(awake, rows, from, from + 1, times);
       if (sighting) return sighting;
+      this.#learn(rows, from * this.#dimension);
     }
-    if (this.#learning) {
-      this.#learn(values, 0);
-    } else if (level) {
-      const change = level.test.observe(values, 0);
-      if (change) return sightingOf(level, change);
-    }
-    return undefined;
+    return this.#firstSighting(this.#inRank, rows, from, to, times);
   }
 
   /** Forgets what came before a sighting in every view, so that one change is seen once. */
@@ -118,6 +115,27 @@ export class Views {
 
   free(): void {
     for (const view of this.#tested) view.test.free();
+  }
+
+  /** Each view takes the rows in one go, which is far quicker than turns. The result is that of turns all the same. */
+  #firstSighting(
+    views: TestedView[],
+    rows: Float64Array,
+    from: number,
+    to: number,
+    times: Float64Array,
+  ): Sighting | undefined {
+    let sighting: Sighting | undefined;
+    for (let at = 0; at < views.length; at++) {
+      sighting = views[at].observe(rows, from, sighting?.end ?? to, times) ?? sighting;
+    }
+    sighting = this.#step?.observe(rows, from, sighting?.end ?? to, times) ?? sighting;
+    if (!sighting) return undefined;
+    for (const view of views) {
+      if (view.name === sighting.view) break;
+      view.countOnly(sighting.end - 1 - from);
+    }
+    return sighting;
   }
 
   #learn(values: Float64Array, offset: number): void {

@@ -41,12 +41,19 @@ export class Trace {
     this.#reopen();
   }
 
-  add(values: Float64Array): void {
+  add(rows: Float64Array, from = 0, to = 1): void {
     const open = this.#open;
+    const dimension = this.#channel.fields.length;
     for (let field = 0; field < this.fields.length; field++) {
-      const value = values[field];
-      if (value < open[PAIRS + 2 * field]) open[PAIRS + 2 * field] = value;
-      if (value > open[PAIRS + 2 * field + 1]) open[PAIRS + 2 * field + 1] = value;
+      let lowest = open[PAIRS + 2 * field];
+      let highest = open[PAIRS + 2 * field + 1];
+      for (let at = from * dimension + field, end = to * dimension; at < end; at += dimension) {
+        const value = rows[at];
+        if (value < lowest) lowest = value;
+        if (value > highest) highest = value;
+      }
+      open[PAIRS + 2 * field] = lowest;
+      open[PAIRS + 2 * field + 1] = highest;
     }
   }
 

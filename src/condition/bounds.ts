@@ -59,6 +59,10 @@ export class Bounds {
     for (const bound of this.all) bound.since = stored[bound.key] ?? null;
   }
 
+  get needEachSample(): boolean {
+    return this.#onValues.length + this.#onVelocity.length > 0;
+  }
+
   takeSample(values: Float64Array, isWaveform: boolean): void {
     for (const bound of this.#onValues) bound.observe(values, isWaveform);
     if (this.#onVelocity.length > 0) this.#measureVelocity((meter, at, rateHz) => meter.add(values[at], rateHz));

@@ -24,6 +24,14 @@ export class LearningTime {
     return this.#samples ? samples / this.#samples : (this.#clock.stored.seconds - from) / this.#seconds;
   }
 
+  /** How many samples, with no pause among them, surely leave it unfinished. */
+  get samplesToSpare(): number {
+    const left = this.#samples
+      ? this.#samples - this.stored.samples
+      : this.#seconds * (1 - this.progress) / this.#clock.longestStep;
+    return Math.max(0, Math.floor(left) - 1);
+  }
+
   /** The end is as seen from `time`, if the sensor goes on sending as it has. */
   report(time: number | null): ConditionState["learning"] {
     const progress = Math.min(this.progress, 1);

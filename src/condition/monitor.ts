@@ -20,7 +20,7 @@ import { isoTime, rounded } from "./wording.ts";
 
 const SNAPSHOT_VERSION = 1;
 /** Larger samples count as this, so that no sum of fourth powers overflows. */
-const LARGEST = 1e30;
+export const LARGEST = 1e30;
 /** After this much quiet, a burst is over. */
 const BURST_OVER_SECONDS = 30;
 
@@ -173,6 +173,28 @@ export class ConditionMonitor {
     if (!this.#isWaveform) this.#takeReading(Array.from(values));
     if (this.#behaviour?.learnt.isLearning) this.#countTowardsLearning();
     return this.#book.takeEvents();
+  }
+
+  /**
+   * The first of some rows that could cause a message or move a mode, or else the end.
+   *
+   * @internal
+   */
+  uneventfulUntil(times: Float64Array, from: number, to: number): number {
+    if (!this.#isWaveform || this.#isSilent || !this.#glimpseStart || this.#bounds.needEachSample) return from;
+    const most = Math.min(this.#meter.samplesLeft - 1, this.isLearning ? this.#learning.samplesToSpare : Infinity);
+    return this.#clock.unbrokenUntil(times, from, Math.min(to, from + most));
+  }
+
+  /**
+   * Does what `update` would with uneventful rows, which must be finite and within ±1e30.
+   *
+   * @internal
+   */
+  takeUneventful(rows: Float64Array, from: number, to: number, times: Float64Array): void {
+    for (let row = from; row < to; row++) this.#clock.advance(times[row]);
+    this.#meter.add(rows, from, to);
+    if (this.isLearning) this.#learning.stored.samples += to - from;
   }
 
   /** Says that no sample has come for some seconds, which may settle what the last ones left open. */

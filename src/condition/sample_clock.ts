@@ -66,6 +66,19 @@ export class SampleClock {
     return brokeOff;
   }
 
+  /** The most that a sample adds to its seconds, if no pause precedes it. */
+  get longestStep(): number {
+    return SHORTEST_PAUSE + (this.#step || 1 / this.assumedHz);
+  }
+
+  /** The first of some rows that may follow a pause, or else the end. */
+  unbrokenUntil(times: Float64Array, from: number, to: number): number {
+    for (let latest = this.#time; from < to && !(times[from] - latest > 1000 * SHORTEST_PAUSE); from++) {
+      if (!Number.isNaN(times[from])) latest = times[from];
+    }
+    return from;
+  }
+
   #moveTo(time: number): boolean {
     const { stored } = this;
     const interval = (time - this.#time) / 1000;

@@ -1,4 +1,5 @@
-import { BANDS, type Block, FRAME, peakOf } from "../signal/block.ts";
+import { BANDS, type Block, peakOf } from "../signal/block.ts";
+import { FRAME } from "../signal/frame.ts";
 import { bandPowers, BlockGatherer, column, fingerprintOf, flickerOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
 import { gravityIn, tiltBetween } from "./gravity.ts";
 import { clamp, decibels, leastBy, mean, sum } from "./numbers.ts";

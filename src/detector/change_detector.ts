@@ -49,17 +49,24 @@ export class ChangeDetector implements Disposable {
   /** Takes one sample. One of the wrong length, or not finite, throws `RangeError` and changes nothing. */
   update(sample: ArrayLike<number>): Change | undefined {
     copySample(sample, this.#sample, Number.MAX_VALUE);
-    return this.#observe(this.#sample, 0);
+    const test = this.#live();
+    const change = test.observe(this.#sample, 0);
+    if (change) test.restart();
+    return change;
   }
 
   /** Takes samples, row after row. If any is bad it throws `RangeError` and takes none. */
   updateMany(rows: Float64Array): Change[] {
     const dimension = this.#sample.length;
     checkRows(rows, dimension);
+    const test = this.#live();
     const changes: Change[] = [];
-    for (let at = 0; at < rows.length; at += dimension) {
-      const change = this.#observe(rows, at);
-      if (change) changes.push(change);
+    const [start, count] = [test.index, rows.length / dimension];
+    for (let taken = 0; taken < count; taken = test.index - start) {
+      const change = test.observe(rows, taken * dimension, count - taken);
+      if (!change) break;
+      changes.push(change);
+      test.restart();
     }
     return changes;
   }
@@ -76,13 +83,6 @@ export class ChangeDetector implements Disposable {
   [Symbol.dispose](): void {
     this.#test?.free();
     this.#test = undefined;
-  }
-
-  #observe(values: Float64Array, offset: number): Change | undefined {
-    const test = this.#live();
-    const change = test.observe(values, offset);
-    if (change) test.restart();
-    return change;
   }
 
   #live(): SplitTester {

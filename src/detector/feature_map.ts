@@ -1,16 +1,18 @@
 import type { Distribution } from "./distribution.ts";
-import { drawFrequencies, type FrequencyOptions, frequencyTable, PERIOD } from "./frequencies.ts";
-import { allocate, type Block, heap } from "./kernel/heap.ts";
+import { drawFrequencies, type FrequencyOptions, frequencyTable, paddedAxes, PERIOD } from "./frequencies.ts";
+import { Block, heap } from "./kernel/heap.ts";
 import { addFeatures } from "./kernel/kernel.wasm";
 import { KERNELS } from "./kernels.ts";
-import { MAX_DIMENSION, MAX_FEATURES } from "./limits.ts";
 import { refuse, type StateReader, type StateWriter } from "./saved_state.ts";
 
 // Farther out, a double cannot tell one bandwidth from the next. The odd third keeps it from wrapping onto zero.
 const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);
 
-// Room for a point and its phases.
-const POINT = allocate(4 * (MAX_DIMENSION + 16 + MAX_FEATURES));
+/** The kernel takes up to this many samples in a call, and is over twice as fast on them as on one. */
+const MOST_POINTS = 16;
+const GRID_STEP = 2 ** -21;
+/** Fewer wait where they are large. */
+const MOST_WAITING_VALUES = 384;
 
 /**
  * Random Fourier features of a kernel, left unnormalised: each vector has length √features.
@@ -27,6 +29,11 @@ export class FeatureMap {
   readonly #table: Block;
   readonly #scale: Float64Array;
   readonly #centre: Float64Array;
+  /** Samples whose features are yet to be made. */
+  readonly #points: Block;
+  readonly #axes: number;
+  readonly #capacity: number;
+  #waiting = 0;
 
   constructor({ dimension, features, seed, kernel = "gaussian" }: FrequencyOptions) {
     this.options = { dimension, features, seed, kernel };
@@ -35,6 +42,10 @@ export class FeatureMap {
     this.#table = frequencyTable(this.options);
     this.#scale = new Float64Array(dimension).fill(1);
     this.#centre = new Float64Array(dimension);
+    this.#axes = paddedAxes(dimension);
+    this.#capacity = Math.min(Math.ceil(MOST_WAITING_VALUES / this.#axes), MOST_POINTS);
+    this.#points = new Block(4 * this.#axes * this.#capacity);
+    heap.f32.fill(0, this.#points.address / 4, (this.#points.address + this.#points.bytes) / 4);
   }
 
   /** One width for all axes, or one for each. */
@@ -51,20 +62,29 @@ export class FeatureMap {
     }
   }
 
-  /** Adds the features of the sample at `offset` to the sum at an address in the heap. */
-  add(values: Float64Array, offset: number, sum: number): void {
-    const scale = this.#scale;
-    const centre = this.#centre;
-    const floats = heap.f32;
-    for (let axis = 0; axis < scale.length; axis++) {
-      const scaled = values[offset + axis] * scale[axis];
-      const near = scaled - centre[axis];
-      floats[POINT / 4 + axis] = Math.abs(near) < PERIOD / 2 ? near : wrap(clamp(scaled) - centre[axis]);
+  /** Adds the features of samples from `offset` on to the sum at an address in the heap, by the next `flush` at latest. */
+  add(values: Float64Array, offset: number, count: number, sum: number): void {
+    while (count > 0) {
+      const run = Math.min(count, this.#capacity - this.#waiting);
+      this.#place(values, offset, run);
+      if (this.#waiting === this.#capacity) this.flush(sum);
+      offset += run * this.options.dimension;
+      count -= run;
     }
-    addFeatures(sum, this.#table.address, this.groups, POINT, scale.length);
   }
 
-  /** The mean features of a known distribution. */
+  /** Brings the sum up to date. When that is done changes none of its bits. */
+  flush(sum: number): void {
+    if (this.#waiting === 0) return;
+    addFeatures(sum, this.#table.address, this.groups, this.#points.address, this.#axes, this.#waiting);
+    this.#waiting = 0;
+  }
+
+  free(): void {
+    this.#points.free();
+  }
+
+  /** The mean features of a known distribution, on the grid that makes sums of features exact. */
   meanOf(distribution: Distribution): Float64Array {
     const mean = Float64Array.from({ length: this.length }, (_, at) => at % 8 < 4 ? 0 : 1);
     drawFrequencies(this.options).forEach((turns, feature) => {
@@ -77,7 +97,7 @@ export class FeatureMap {
       mean[at] = sin * Math.cos(shift) - cos * Math.sin(shift);
       mean[at + 4] = cos * Math.cos(shift) + sin * Math.sin(shift);
     });
-    return mean;
+    return mean.map((value) => Math.round(value / GRID_STEP) * GRID_STEP);
   }
 
   save(state: StateWriter): void {
@@ -95,6 +115,25 @@ export class FeatureMap {
     state.expect("seed", this.options.seed);
     state.fill(this.#scale);
     state.fill(this.#centre);
+  }
+
+  #place(values: Float64Array, offset: number, count: number): void {
+    const floats = heap.f32;
+    const axes = this.#axes;
+    const { dimension } = this.options;
+    const first = (this.#points.address >>> 2) + this.#waiting * axes;
+    const end = offset + count * dimension;
+    const reach = PERIOD / 2;
+    for (let axis = 0; axis < dimension; axis++) {
+      const scale = this.#scale[axis];
+      const centre = this.#centre[axis];
+      for (let at = offset + axis, point = first + axis; at < end; at += dimension, point += axes) {
+        const scaled = values[at] * scale;
+        const near = scaled - centre;
+        floats[point] = Math.abs(near) < reach ? near : wrap(clamp(scaled) - centre);
+      }
+    }
+    this.#waiting += count;
   }
 }
 

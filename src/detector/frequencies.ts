@@ -90,6 +90,13 @@ function normalQuantile(probability: number): number {
   return probability < 0.5 ? -size : size;
 }
 
+/** The kernel takes axes in threes. */
+export function paddedAxes(dimension: number): number {
+  return 3 * Math.ceil(dimension / 3);
+}
+
+/** It takes groups of frequencies in twos, and so may read one past the last. */
+const SPARE_BYTES = 16;
 const tables = new Map<string, WeakRef<Block>>();
 const collector = new FinalizationRegistry<string>((key) => {
   if (!tables.get(key)?.deref()) tables.delete(key);
@@ -103,7 +110,7 @@ export function frequencyTable(options: Required<FrequencyOptions>): Block {
 
   // Zeros pad the axes to threes, and each to whole vectors. Their features are constant, and cancel in every comparison.
   const padded = 4 * Math.ceil(options.features / 4);
-  table = new Block(4 * padded * 3 * Math.ceil(options.dimension / 3));
+  table = new Block(4 * padded * paddedAxes(options.dimension) + SPARE_BYTES);
   const values = heap.f32.subarray(table.address / 4, (table.address + table.bytes) / 4).fill(0);
   drawFrequencies(options).forEach((frequency, feature) => {
     frequency.forEach((value, axis) => values[axis * padded + feature] = value);

@@ -26,6 +26,9 @@ export interface SplitTesterOptions extends FrequencyOptions {
  * The sequential test, on input that is already checked. Slot v holds the total of the features as it was when the count
  * last had v trailing zeros, which leaves one split in each dyadic range of ages. A split is tested only when enough
  * observations have come to close the gap to its bar, so the alarms are those of testing all of them every time.
+ *
+ * Between one kept split and the next, no older split's distance grows by more than that of the first of the two. So
+ * one test at each new split tells how much of every gap is left, and that is far more than the worst case would leave.
  */
 export class SplitTester {
   /** Observations in all. It indexes the threshold, and runs on through restarts. */
@@ -38,11 +41,20 @@ export class SplitTester {
   readonly #isOneSample: boolean;
   readonly #splits: Splits;
   readonly #horizon: number;
-  /** The count at which each level next needs a test, the soonest of those, and how many levels have been reached. */
+  /** The count at which each level could first alarm, and the soonest that a test is needed. */
   readonly #due: Float64Array;
   #nextDue = 0;
+  /** The sum of each kept split's distance when the next was kept, and what that must reach for each level to alarm. */
+  #drift = 0;
+  readonly #safeDrift: Float64Array;
+  #newest = 0;
+  /** Below the first count, an observation needs only adding. Up to the second, each may need more. */
+  #nextWork = 0;
+  #watchfulUntil = 0;
   #levelsInUse = 0;
   #leastAge = 0;
+  /** Observations from one kept split to the next: a power of two. */
+  #stride = 1;
   #refreshedAt = 0;
   #spread = 1;
 
@@ -54,6 +66,7 @@ export class SplitTester {
     this.#splits = new Splits(this.map, options.levels, options.distribution);
     this.#horizon = 2 ** options.levels;
     this.#due = new Float64Array(options.levels);
+    this.#safeDrift = new Float64Array(options.levels);
     this.restart();
   }
 
@@ -73,29 +86,31 @@ export class SplitTester {
   /** Forgets every observation. */
   restart(): void {
     this.#splits.clear();
-    this.#levelsInUse = 0;
+    this.#levelsInUse = this.#drift = 0;
     this.smallChange = undefined;
     this.#setSpread(this.#isOneSample ? this.#splits.variance() : 1);
   }
 
   /** Adds an observation that is known to precede any change. Only for the start, before `observe`. */
   addReference(values: Float64Array, offset: number): void {
-    this.#add(values, offset);
+    this.#add(values, offset, 1);
     if (++this.#splits.reference >= SPREAD_SAMPLE) this.#estimateSpread();
   }
 
-  /** Takes the observation at `offset`. A change does not restart the test. */
-  observe(values: Float64Array, offset: number): Change | undefined {
+  /** Takes observations from `offset` on, up to the first change. `index` tells how many. It does not restart. */
+  observe(values: Float64Array, offset: number, count = 1): Change | undefined {
     const splits = this.#splits;
-    this.#add(values, offset);
-    this.index++;
-    if (++splits.count === this.#horizon) {
-      splits.forgetOlderHalf();
-      this.#testAllAgain();
+    while (count > 0) {
+      const run = Math.max(1, Math.min(count, this.#nextWork - splits.count)) | 0;
+      this.#add(values, offset, run);
+      this.index += run;
+      splits.count += run;
+      const change = splits.count < this.#nextWork ? undefined : this.#work();
+      if (change) return change;
+      offset += run * this.map.options.dimension;
+      count -= run;
     }
-    if (splits.count + splits.reference === SPREAD_SAMPLE && !this.#isOneSample) this.#estimateSpread();
-    this.#moveSplit(trailingZeros(splits.count));
-    return splits.count >= this.#nextDue ? this.#testDueSplits() : undefined;
+    return undefined;
   }
 
   /** Every split that is kept, tested now, oldest first. */
@@ -131,39 +146,69 @@ export class SplitTester {
     this.#splits.free();
   }
 
-  #add(values: Float64Array, offset: number): void {
+  #add(values: Float64Array, offset: number, count: number): void {
     if (this.#splits.count + this.#splits.reference === 0) {
       this.map.centreOn(values, offset);
       // The known distribution's mean features move with the centre.
       if (this.#isOneSample) this.restart();
     }
-    this.#splits.add(values, offset);
+    this.#splits.add(values, offset, count);
   }
 
-  #moveSplit(level: number): void {
-    // A split that will move again before it could alarm is not worth the copy.
-    if (level < 30 && 2 << level <= this.#leastAge) return this.#splits.drop(level);
-    this.#splits.keep(level);
-    this.#due[level] = this.#splits.count + Math.max(1, this.#leastAge);
-    this.#nextDue = Math.min(this.#nextDue, this.#due[level]);
-    this.#levelsInUse = Math.max(this.#levelsInUse, level + 1);
-  }
-
-  #testDueSplits(): Change | undefined {
-    const due = this.#due;
-    const count = this.#splits.count;
-    let alarm: Change | undefined;
-    let nextDue = Infinity;
-    for (let level = 0; level < this.#levelsInUse; level++) {
-      const change = due[level] <= count ? this.#test(level) : undefined;
-      if (change && (!alarm || change.statistic / change.threshold > alarm.statistic / alarm.threshold)) alarm = change;
-      if (due[level] < nextDue) nextDue = due[level];
+  #work(): Change | undefined {
+    const splits = this.#splits;
+    if (splits.count === this.#horizon) {
+      splits.forgetOlderHalf();
+      this.#testAllAgain();
     }
-    this.#nextDue = nextDue;
+    const { count } = splits;
+    if (count + splits.reference === SPREAD_SAMPLE && !this.#isOneSample) this.#estimateSpread();
+    const level = trailingZeros(count);
+    let change: Change | undefined;
+    if (level >= 30 || 1 << level >= this.#stride) change = this.#moveSplit(level);
+    else {
+      // A split that will move again before it could alarm is not worth the copy.
+      splits.drop(level);
+      if (count >= this.#nextDue) change = this.#testSplitsDueBy(count);
+    }
+    const nextSplit = Math.min((Math.floor(count / this.#stride) + 1) * this.#stride, this.#horizon);
+    this.#nextWork = count < this.#watchfulUntil ? 0 : Math.min(Math.ceil(this.#nextDue), nextSplit);
+    return change;
+  }
+
+  /** Keeps a split after the latest observation, and tests the others that could alarm before the next is kept. */
+  #moveSplit(level: number): Change | undefined {
+    const splits = this.#splits;
+    const previous = this.#newest;
+    const hasPrevious = previous !== level && splits.has(previous);
+    const distance = splits.keep(level, previous);
+    if (hasPrevious) this.#drift += distance;
+    else this.#safeDrift.fill(-Infinity);
+    this.#newest = level;
+    this.#levelsInUse = Math.max(this.#levelsInUse, level + 1);
+    this.#safeDrift[level] = -Infinity;
+    this.#due[level] = splits.count + Math.max(this.#stride, this.#leastAge);
+    if (hasPrevious) this.#due[previous] = 0;
+    return this.#testSplitsDueBy(splits.count + this.#stride - 1, hasPrevious ? previous : -1, distance);
+  }
+
+  /** `known` is a level whose distance has just been measured. */
+  #testSplitsDueBy(count: number, known = -1, distance = 0): Change | undefined {
+    const due = this.#due;
+    const safeDrift = this.#safeDrift;
+    const worstDrift = this.#drift + STEP * this.#stride;
+    let alarm: Change | undefined;
+    this.#nextDue = Infinity;
+    for (let level = 0; level < this.#levelsInUse; level++) {
+      if (safeDrift[level] >= worstDrift) continue;
+      const change = due[level] <= count ? this.#test(level, level === known ? distance : NaN) : undefined;
+      if (change && (!alarm || change.statistic / change.threshold > alarm.statistic / alarm.threshold)) alarm = change;
+      if (due[level] < this.#nextDue && safeDrift[level] < worstDrift) this.#nextDue = due[level];
+    }
     return alarm;
   }
 
-  #test(level: number): Change | undefined {
+  #test(level: number, measured: number): Change | undefined {
     const splits = this.#splits;
     if (!splits.has(level)) {
       this.#due[level] = Infinity;
@@ -171,11 +216,15 @@ export class SplitTester {
     }
     // The threshold only rises, and slowly, so an old one is a safe bound for skipping.
     if (this.index > 1.125 * this.#refreshedAt) this.#refreshThreshold();
-    const distance = splits.distance(level);
+    const distance = Number.isNaN(measured) ? splits.distance(level) : measured;
     const weight = splits.weight(level);
     const leastBar = this.#threshold.leastBar(weight);
     const gap = Math.max(leastBar, this.minChange * weight) - distance;
     this.#due[level] = splits.count + Math.max(1, gap / STEP);
+    if (distance < leastBar && splits.after(this.#newest) === 0) {
+      // The bar rises ever more slowly, so what stays under it now and a stride later stays under it in between.
+      this.#safeDrift[level] = this.#drift + this.#threshold.leastBar(splits.weight(level, this.#stride)) - distance;
+    }
     if (distance < leastBar) return undefined;
 
     this.#refreshThreshold();
@@ -212,12 +261,23 @@ export class SplitTester {
     this.#threshold.moveTo(this.index, this.#spread);
     this.#refreshedAt = this.index;
     this.#leastAge = this.#threshold.leastAge(STEP);
+    const stride = 2 ** Math.floor(Math.log2(Math.min(Math.max(this.#leastAge, 1), 2 ** 30)));
+    if (stride === this.#stride) return;
+    this.#stride = stride;
+    this.#beWatchful();
   }
 
   #testAllAgain(): void {
     this.#refreshThreshold();
     this.#due.fill(0);
-    this.#nextDue = 0;
+    this.#beWatchful();
+  }
+
+  /** Splits too young to keep may have to be dropped, and the spread estimated. */
+  #beWatchful(): void {
+    this.#safeDrift.fill(-Infinity);
+    this.#nextDue = this.#nextWork = 0;
+    this.#watchfulUntil = Math.max(this.#splits.count + this.#stride, SPREAD_SAMPLE);
   }
 }
 

@@ -21,6 +21,9 @@ export class Splits {
   /** Indexes of the sums that follow the slots. */
   readonly #total: number;
   readonly #knownMean: number;
+  readonly #totalAddress: number;
+  /** How often the known mean has yet to be taken from the total. */
+  #owedMeans = 0;
 
   constructor(map: FeatureMap, levels: number, distribution: Distribution | undefined) {
     this.#map = map;
@@ -29,25 +32,27 @@ export class Splits {
     this.#written = new Float64Array(levels);
     this.#total = levels;
     this.#knownMean = levels + 1;
+    this.#totalAddress = this.#sums.address(this.#total);
   }
 
   clear(): void {
     this.count = this.reference = 0;
     this.#written.fill(EMPTY);
-    this.#sums.values(this.#total).fill(0);
+    this.#sums.values(this.#currentTotal()).fill(0);
     if (this.#distribution) this.#sums.values(this.#knownMean).set(this.#map.meanOf(this.#distribution));
   }
 
-  /** Adds an observation's features to the total. The caller counts it, as one kind or the other. */
-  add(values: Float64Array, offset: number): void {
-    this.#map.add(values, offset, this.#sums.address(this.#total));
-    if (this.#distribution) this.#sums.subtract(this.#total, this.#knownMean);
+  /** Adds observations' features to the total. The caller counts them, as one kind or the other. */
+  add(values: Float64Array, offset: number, count: number): void {
+    this.#map.add(values, offset, count, this.#totalAddress);
+    if (this.#distribution) this.#owedMeans += count;
   }
 
-  /** Puts a level's split after the latest observation. */
-  keep(level: number): void {
-    this.#sums.copy(level, this.#total);
+  /** Puts a level's split after the latest observation. Gives the distance of another level, which costs little more. */
+  keep(level: number, other: number): number {
+    const distance = this.#sums.distanceAndCopy(this.#shareBefore(other), this.#currentTotal(), other, level);
     this.#written[level] = this.count;
+    return distance;
   }
 
   drop(level: number): void {
@@ -72,20 +77,20 @@ export class Splits {
     return this.count - this.#written[level];
   }
 
-  /** The MMD is distance / weight, and the statistic is distance / √weight. */
-  weight(level: number): number {
-    return this.after(level) * this.#shareBefore(level);
+  /** The MMD is distance / weight, and the statistic is distance / √weight. `later` looks some observations ahead. */
+  weight(level: number, later = 0): number {
+    return (this.after(level) + later) * this.#shareBefore(level, later);
   }
 
   distance(level: number): number {
-    return this.#sums.distance(this.#shareBefore(level), this.#total, level);
+    return this.#sums.distance(this.#shareBefore(level), this.#currentTotal(), level);
   }
 
   /** 1 − E K(X, Y): exact for a known distribution, and otherwise estimated from all that has been added. */
   variance(): number {
     if (this.#distribution) return 1 - this.#sums.squaredMean(this.#knownMean, 1);
     const size = this.count + this.reference;
-    return (1 - this.#sums.squaredMean(this.#total, size)) * size / (size - 1);
+    return (1 - this.#sums.squaredMean(this.#currentTotal(), size)) * size / (size - 1);
   }
 
   /**
@@ -96,7 +101,7 @@ export class Splits {
     const levels = this.byAge();
     const at = levels.findIndex((level) => this.after(level) === after);
     const [older, newer] = [levels[Math.max(at - 1, 0)], levels[Math.min(at + 1, levels.length - 1)]];
-    const [first, second, total] = [older, newer, this.#total].map((slot) => this.#sums.values(slot));
+    const [first, second, total] = [older, newer, this.#currentTotal()].map((slot) => this.#sums.values(slot));
     const between = this.after(older) - this.after(newer);
     let along = 0;
     let squaredGap = 0;
@@ -112,7 +117,7 @@ export class Splits {
   /** Leaves the splits of a stream that began at the top level's split. */
   forgetOlderHalf(): void {
     const top = this.#written.length - 1;
-    this.#sums.subtract(this.#total, top);
+    this.#sums.subtract(this.#currentTotal(), top);
     for (let level = 0; level < top; level++) {
       if (!this.has(level)) continue;
       this.#sums.subtract(level, top);
@@ -135,14 +140,23 @@ export class Splits {
 
   free(): void {
     this.#sums.free();
+    this.#map.free();
   }
 
-  #shareBefore(level: number): number {
-    return this.#distribution ? 1 : this.before(level) / (this.count + this.reference);
+  /** The total's index, once the samples that wait have been added to it. */
+  #currentTotal(): number {
+    this.#map.flush(this.#totalAddress);
+    if (this.#owedMeans > 0) this.#sums.subtract(this.#total, this.#knownMean, this.#owedMeans);
+    this.#owedMeans = 0;
+    return this.#total;
+  }
+
+  #shareBefore(level: number, later = 0): number {
+    return this.#distribution ? 1 : this.before(level) / (this.count + later + this.reference);
   }
 
   #sumsInUse(): Float64Array[] {
-    return [this.#total, ...this.#written.keys().filter((level) => this.has(level))].map((slot) =>
+    return [this.#currentTotal(), ...this.#written.keys().filter((level) => this.has(level))].map((slot) =>
       this.#sums.values(slot)
     );
   }

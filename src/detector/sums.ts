@@ -1,6 +1,6 @@
 import type { FeatureMap } from "./feature_map.ts";
 import { Block, doublesAt } from "./kernel/heap.ts";
-import { copy, squaredDistance, subtract } from "./kernel/kernel.wasm";
+import { squaredDistance, squaredDistanceAndCopy, subtract } from "./kernel/kernel.wasm";
 
 /** A fixed number of feature sums in the WebAssembly heap, by index. */
 export class Sums {
@@ -25,17 +25,25 @@ export class Sums {
     return doublesAt(this.address(index), this.#groups * 8);
   }
 
-  copy(target: number, source: number): void {
-    copy(this.address(target), this.address(source), this.#groups);
-  }
-
-  subtract(target: number, source: number): void {
-    subtract(this.address(target), this.address(source), this.#groups);
+  subtract(target: number, source: number, times = 1): void {
+    subtract(this.address(target), this.address(source), this.#groups, times);
   }
 
   /** The length of share·first − second, for features of unit length. */
   distance(share: number, first: number, second: number): number {
     return Math.sqrt(squaredDistance(this.address(first), this.address(second), this.#groups, share) / this.#features);
+  }
+
+  /** The same as `distance`, and leaves a copy of the first sum over a third. */
+  distanceAndCopy(share: number, first: number, second: number, copy: number): number {
+    const squared = squaredDistanceAndCopy(
+      this.address(first),
+      this.address(second),
+      this.#groups,
+      share,
+      this.address(copy),
+    );
+    return Math.sqrt(squared / this.#features);
   }
 
   /** The squared length of the mean of the `count` features in a sum, less what the padding adds. */

@@ -67,9 +67,9 @@ export function checkRows(rows: Float64Array, dimension: number): void {
   if (rows.length % dimension !== 0) {
     throw new RangeError(`Cannot take the rows: their length must be a multiple of ${dimension}, got ${rows.length}`);
   }
-  for (let at = 0; at < rows.length; at++) {
-    if (Number.isFinite(rows[at])) continue;
-    const place = `value ${at % dimension} of row ${Math.floor(at / dimension)}`;
-    throw new RangeError(`Cannot take the rows: ${place} must be a finite number, got ${String(rows[at])}`);
-  }
+  let at = 0;
+  while (at < rows.length && Number.isFinite(rows[at])) at++;
+  if (at === rows.length) return;
+  const place = `value ${at % dimension} of row ${Math.floor(at / dimension)}`;
+  throw new RangeError(`Cannot take the rows: ${place} must be a finite number, got ${String(rows[at])}`);
 }

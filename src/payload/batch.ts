@@ -18,6 +18,7 @@ export class Batch {
   readonly keys: (string | undefined)[] = [];
   readonly problems: Problem[] = [];
   readonly #limit: number;
+  #allTimes = new Float64Array();
 
   constructor(limit: number) {
     this.#limit = limit;
@@ -41,16 +42,24 @@ export class Batch {
     throw new Refusal("too_many_samples", `it holds more than the ${this.#limit} samples of limits.batchSamples`);
   }
 
-  /** Makes room for the next sample and says where in `values` it goes. It counts once `count` is raised. */
-  nextRow(dimension: number): number {
-    this.checkLength(this.count + 1);
-    const end = (this.count + 1) * dimension;
+  /** A time for each sample: its own if it `hasOwn` and that is sound, or else that of the arrival. */
+  timesOr(arrival: number, hasOwn: boolean): Float64Array {
+    if (this.#allTimes.length < this.count) this.#allTimes = new Float64Array(2 * this.count);
+    const all = this.#allTimes.fill(arrival, 0, this.count);
+    for (let at = 0; hasOwn && at < this.count; at++) if (!Number.isNaN(this.times[at])) all[at] = this.times[at];
+    return all;
+  }
+
+  /** Makes room for the next samples and says where in `values` they go. They count once `count` is raised. */
+  nextRow(dimension: number, rows = 1): number {
+    this.checkLength(this.count + rows);
+    const end = (this.count + rows) * dimension;
     if (end > this.values.length) {
       const larger = new Float64Array(2 * end);
       larger.set(this.values);
       this.values = larger;
     }
-    return end - dimension;
+    return this.count * dimension;
   }
 
   /** Notes a problem. Only the first of each reason is put into words. */

@@ -39,19 +39,25 @@ export class RecordReader {
     const { read } = TYPES[type];
     const places = this.#places;
     const records = Math.max(0, Math.floor((bytes.length - offset - this.span) / stride) + 1);
-    batch.checkLength(records);
+    const dimension = places.length;
+    const start = batch.nextRow(dimension, records);
+    const { values } = batch;
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const littleEndian = byteOrder !== "big";
-    for (let record = 0; record < records; record++) {
-      const row = batch.nextRow(places.length);
-      const { values } = batch;
-      let whole = true;
-      for (let field = 0; field < places.length; field++) {
-        const stored = read(view, offset + record * stride + places[field], littleEndian);
-        values[row + field] = stored * scale;
-        if (stored === this.#noReading || !Number.isFinite(stored * scale)) whole = false;
+    const noReading = this.#noReading;
+    const end = start + records * dimension;
+    let isWhole = true;
+    for (let field = 0; field < dimension; field++) {
+      for (let at = start + field, byte = offset + places[field]; at < end; at += dimension, byte += stride) {
+        const stored = read(view, byte, littleEndian);
+        const value = values[at] = stored === noReading ? NaN : stored * scale;
+        if (!Number.isFinite(value)) isWhole = false;
       }
-      if (whole) batch.count++;
+    }
+    if (isWhole) batch.count += records;
+    for (let row = start; !isWhole && row < end; row += dimension) {
+      const record = values.subarray(row, row + dimension);
+      if (record.every(Number.isFinite)) values.set(record, dimension * batch.count++);
       else batch.note("missing_value", () => "a record holds no reading");
     }
     if (records === 0 || bytes.length > offset + records * stride) {

@@ -27,6 +27,8 @@ export interface Sensor extends Source {
 export interface Receiver {
   /** `values` is reused for the next sample. */
   take(values: Float64Array, time: number): void;
+  /** Takes a whole message's samples, row after row, where that is quicker. */
+  takeMany?(rows: Float64Array, count: number, times: Float64Array): void;
   /** The sensor is known to be gone, so there is no need to wait for its silence. `cause` is a sentence. */
   fallSilent?(cause: string): void;
 }
@@ -178,6 +180,11 @@ export class Router<Target extends Receiver> {
     }
     if (batch.count === 0) route.entry?.join?.add(route.filter, NaN);
     const { values } = batch;
+    const isOneRun = batch.count > 1 && config.device === undefined && config.dedupe === undefined;
+    const receiver = isOneRun ? this.#entryFor(route, undefined)?.receiver : undefined;
+    if (receiver?.takeMany) {
+      return receiver.takeMany(values, batch.count, batch.timesOr(arrival, route.rule.hasOwnTimes));
+    }
     for (let at = 0; at < batch.count; at++) {
       const entry = this.#entryFor(route, config.device === undefined ? undefined : batch.devices[at]);
       if (!entry) {

@@ -1,7 +1,5 @@
-import { Spectrum } from "./spectrum.ts";
+import { FRAME, Frame } from "./frame.ts";
 
-/** Short, so that a run of 20 s at 10 Hz still holds several. */
-export const FRAME = 32;
 /** Band 0 holds what is too slow to show within a frame. Band b is centred on b/FRAME of the sample rate. */
 export const BANDS = FRAME / 2 + 1;
 
@@ -60,68 +58,80 @@ export class BlockMeter {
   frames = 1;
   /** Each field's smallest step between two samples; 0 until it has varied. */
   readonly resolution: number[];
-  readonly #spectrum = Spectrum.of(FRAME);
-  /** The open frame, field after field. */
-  readonly #frame: Float64Array;
+  readonly #frame: Frame;
   readonly #sums: Float64Array;
-  #taken = 0;
   #summed = 0;
   #isFresh = true;
 
   constructor(dimension: number) {
     this.resolution = Array(dimension).fill(0);
-    this.#frame = new Float64Array(dimension * FRAME);
+    this.#frame = new Frame(dimension);
     this.#sums = new Float64Array(dimension * STRIDE);
   }
 
-  /** Takes a sample, and gives the block that it completes, if any. */
-  add(values: Float64Array): Block | undefined {
-    for (let field = 0; field < values.length; field++) this.#frame[field * FRAME + this.#taken] = values[field];
-    if (++this.#taken < FRAME) return undefined;
-    this.#taken = 0;
-    for (let field = 0; field < values.length; field++) this.#sumFrame(field);
-    this.#isFresh = false;
-    return ++this.#summed >= this.frames ? this.#close() : undefined;
+  /** How many samples it takes to complete the block. */
+  get samplesLeft(): number {
+    return Math.max(1, this.frames - this.#summed) * FRAME - this.#frame.taken;
+  }
+
+  /** Takes rows, no more than `samplesLeft`, and gives the block that they complete, if any. */
+  add(rows: Float64Array, from = 0, to = 1): Block | undefined {
+    const frame = this.#frame;
+    while (from < to) {
+      from = frame.fill(rows, from, to);
+      if (frame.taken < FRAME) break;
+      frame.taken = 0;
+      for (let field = 0; field < this.resolution.length; field++) this.#sumFrame(field);
+      this.#isFresh = false;
+      if (++this.#summed >= this.frames) return this.#close();
+    }
+    return undefined;
   }
 
   /** Ends the block where the waveform breaks off, so that no frame spans the gap. */
   interrupt(): Block | undefined {
-    this.#taken = 0;
+    this.#frame.taken = 0;
     this.#isFresh = true;
     return this.#summed > 0 ? this.#close() : undefined;
   }
 
   #sumFrame(field: number): void {
-    const frame = this.#frame;
+    const frame = this.#frame.values;
     const sums = this.#sums;
-    const [start, at] = [field * FRAME, field * STRIDE];
-    let total = 0;
-    for (let i = start; i < start + FRAME; i++) total += frame[i] - frame[start];
-    const mean = frame[start] + total / FRAME;
+    const start = field * FRAME;
+    const at = field * STRIDE;
+    const mean = this.#frame.mean(field);
     if (this.#summed === 0) {
       sums.fill(0, at + SHIFT, at + STRIDE);
       sums[at + LOWEST] = sums[at + HIGHEST] = mean;
       if (this.#isFresh) sums[at + ORIGIN] = mean;
     }
-    let [squares, fourths, step] = [0, 0, this.resolution[field] || Infinity];
-    for (let i = start; i < start + FRAME; i++) {
+    let squares = 0;
+    let fourths = 0;
+    let step = this.resolution[field] || Infinity;
+    let lowest = sums[at + LOWEST];
+    let highest = sums[at + HIGHEST];
+    for (let i = start, end = start + FRAME, previous = frame[start]; i < end; i++) {
       const value = frame[i];
       const square = (value - mean) * (value - mean);
       squares += square;
       fourths += square * square;
-      if (value < sums[at + LOWEST]) sums[at + LOWEST] = value;
-      if (value > sums[at + HIGHEST]) sums[at + HIGHEST] = value;
-      const change = i > start ? Math.abs(value - frame[i - 1]) : 0;
+      if (value < lowest) lowest = value;
+      if (value > highest) highest = value;
+      const change = Math.abs(value - previous);
       if (change < step && change > 0) step = change;
+      previous = value;
     }
+    sums[at + LOWEST] = lowest;
+    sums[at + HIGHEST] = highest;
     if (step < Infinity) this.resolution[field] = step;
     const shift = mean - sums[at + ORIGIN];
     sums[at + SHIFT] += shift;
     sums[at + SQUARED_SHIFT] += shift * shift;
     sums[at + SQUARES] += squares;
     sums[at + FOURTHS] += fourths;
-    const power = this.#spectrum.measure(frame, start, FRAME, mean);
-    for (let band = 1; band < BANDS; band++) sums[at + POWERS + band] += power[band];
+    const power = this.#frame.power(field, mean);
+    for (let band = 1, place = at + POWERS; band < power.length; band++) sums[place + band] += power[band];
     // Band 0 has no sum of its own, so its place keeps the latest mean for the next block.
     sums[at + POWERS] = mean;
   }

@@ -1,4 +1,5 @@
 import FFT from "fft.js";
+import { hann, powerScale } from "./hann.ts";
 
 const bySize = new Map<number, Spectrum>();
 
@@ -37,15 +38,10 @@ export class Spectrum {
       input.fill(0, length);
     }
     this.#transform.realTransform(output, input);
-    // The window's mean square is 3/8, and each bin but the two at the ends has a mirror image.
-    const scale = 2 / (3 / 8 * length * input.length);
+    const scale = powerScale(length, input.length);
     for (let bin = 0; bin < power.length; bin++) power[bin] = scale * (output[2 * bin] ** 2 + output[2 * bin + 1] ** 2);
     power[0] /= 2;
     power[power.length - 1] /= 2;
     return power;
   }
-}
-
-function hann(at: number, length: number): number {
-  return (1 - Math.cos(2 * Math.PI * at / length)) / 2;
 }

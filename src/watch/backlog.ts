@@ -3,7 +3,7 @@ import type { Receiver } from "../routing/router.ts";
 const WINDOW_MS = 200;
 /** 25,000 messages a second. Below that there is time to spare, and each sample is dealt with at once. */
 const BUSY_MESSAGES_A_WINDOW = 5000;
-const QUEUE_ROWS = 32;
+const QUEUE_ROWS = 64;
 
 /**
  * Under heavy load, lets each channel's samples wait briefly and go in together. Taking channels in turn a sample at a
@@ -38,21 +38,21 @@ export class Backlog {
   }
 }
 
+type BatchReceiver = Receiver & Required<Pick<Receiver, "takeMany">>;
+
 /** The samples that wait for one channel. */
-export class SampleQueue<Target extends Receiver = Receiver> implements Receiver {
+export class SampleQueue<Target extends BatchReceiver = BatchReceiver> implements Receiver {
   readonly receiver: Target;
   readonly #backlog: Backlog;
-  readonly #sample: Float64Array;
-  /** Each row is a time, and then the values. */
   readonly #rows: Float64Array;
-  #length = 0;
+  readonly #times = new Float64Array(QUEUE_ROWS);
+  #count = 0;
   #isEnlisted = false;
 
   constructor(backlog: Backlog, dimension: number, receiver: Target) {
     this.#backlog = backlog;
     this.receiver = receiver;
-    this.#sample = new Float64Array(dimension);
-    this.#rows = new Float64Array(QUEUE_ROWS * (1 + dimension));
+    this.#rows = new Float64Array(QUEUE_ROWS * dimension);
   }
 
   take(values: Float64Array, time: number): void {
@@ -62,9 +62,15 @@ export class SampleQueue<Target extends Receiver = Receiver> implements Receiver
       this.#backlog.enlist(this);
     }
     const rows = this.#rows;
-    rows[this.#length++] = time;
-    for (let field = 0; field < values.length; field++) rows[this.#length++] = values[field];
-    if (this.#length === rows.length) this.#drain();
+    const { length } = values;
+    for (let field = 0, at = this.#count * length; field < length; field++) rows[at++] = values[field];
+    this.#times[this.#count] = time;
+    if (++this.#count === QUEUE_ROWS) this.#drain();
+  }
+
+  takeMany(rows: Float64Array, count: number, times: Float64Array): void {
+    this.#drain();
+    this.receiver.takeMany(rows, count, times);
   }
 
   fallSilent(cause: string): void {
@@ -78,12 +84,7 @@ export class SampleQueue<Target extends Receiver = Receiver> implements Receiver
   }
 
   #drain(): void {
-    const rows = this.#rows;
-    const sample = this.#sample;
-    for (let at = 0; at < this.#length; at += 1 + sample.length) {
-      for (let field = 0; field < sample.length; field++) sample[field] = rows[at + 1 + field];
-      this.receiver.take(sample, rows[at]);
-    }
-    this.#length = 0;
+    if (this.#count > 0) this.receiver.takeMany(this.#rows, this.#count, this.#times);
+    this.#count = 0;
   }
 }

@@ -4,9 +4,10 @@ import { Trace } from "../chart/trace.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { formatDuration } from "../common/format.ts";
 import type { Log } from "../common/log.ts";
-import type { ConditionMonitor } from "../condition/monitor.ts";
+import { type ConditionMonitor, LARGEST } from "../condition/monitor.ts";
 import type { Command, ConditionState, Incident, IncidentEvent } from "../condition/types.ts";
 import type { ChannelConfig } from "../config/schema/config.ts";
+import { copySample } from "../detector/validation.ts";
 import type { Reason } from "../payload/types.ts";
 import type { Receiver, Sensor } from "../routing/router.ts";
 import { type ChannelReport, type Counts, type PastAlarm, type Tally, total } from "./report.ts";
@@ -63,7 +64,11 @@ export class WatchedChannel implements Receiver, ChannelReport {
   recentAlarms: PastAlarm[] = [];
   /** Rises with every event, so that others can tell when there has been one. */
   events = 0;
+  /** False where `analyse` has to see each sample. */
+  protected readonly canTakeRuns: boolean = true;
   readonly #handlers: ChannelHandlers;
+  readonly #sample: Float64Array;
+  readonly #time = new Float64Array(1);
   #earlierSamples = 0;
   #restored: Tally = { samples: 0, alarms: 0, rejected: {} };
   #wasLearning: boolean;
@@ -79,6 +84,7 @@ export class WatchedChannel implements Receiver, ChannelReport {
     this.channel = channel;
     this.trace = traced ? new Trace(channel, TRACE_POINTS) : undefined;
     this.monitor = monitor;
+    this.#sample = new Float64Array(channel.fields.length);
     this.#wasLearning = monitor.isLearning;
     this.#handlers = handlers;
     this.#samplesAtTick = channel.samples;
@@ -238,6 +244,31 @@ export class WatchedChannel implements Receiver, ChannelReport {
     this.analyse(values, time);
   }
 
+  /** The same as `take` for each of some rows, in about half the time. */
+  takeMany(rows: Float64Array, count: number, times: Float64Array): void {
+    const { channel, monitor, record } = this;
+    const sample = this.#sample;
+    const isQuick = this.canTakeRuns && areWithin(rows, count * sample.length, LARGEST);
+    for (let from = 0, end = 1; from < count; from = end++) {
+      // All but the last of a run leave the monitor and the record with nothing to do but count.
+      const most = Math.min(count, from + (record?.untilReview ?? count)) - 1;
+      const last = isQuick && !this.#silent ? monitor.uneventfulUntil(times, from, most) : from;
+      if (last > from) end = channel.scan(rows, from, last + 1, times);
+      const time = times[end - 1];
+      for (let field = 0; field < sample.length; field++) sample[field] = rows[(end - 1) * sample.length + field];
+      if (last === from) {
+        this.take(sample, time);
+        continue;
+      }
+      monitor.takeUneventful(rows, from, end - 1, times);
+      const alarm = channel.conclude(time);
+      const events = monitor.update(sample, time);
+      this.trace?.add(rows, from, end);
+      record?.take(rows, from, end, times);
+      this.#raise(time, alarm, events);
+    }
+  }
+
   fallSilent(cause: string): void {
     if (this.#silent || this.config.silentAfterSeconds === false) return;
     this.#raiseSilence("silent", cause);
@@ -284,7 +315,15 @@ export class WatchedChannel implements Receiver, ChannelReport {
     const alarm = this.channel.update(values, time);
     const events = this.monitor.update(values, time);
     this.trace?.add(values);
-    this.record?.take(values, time);
+    if (this.record) {
+      copySample(values, this.#sample, LARGEST);
+      this.#time[0] = time;
+      this.record.take(this.#sample, 0, 1, this.#time);
+    }
+    this.#raise(time, alarm, events);
+  }
+
+  #raise(time: number, alarm: ChangeAlarm | undefined, events: readonly IncidentEvent[]): void {
     this.#latestTime = time;
     if (alarm) this.#raiseChange(alarm);
     this.#raiseIncidents(events);
@@ -344,4 +383,9 @@ export class WatchedChannel implements Receiver, ChannelReport {
       sample: this.samples,
     });
   }
+}
+
+function areWithin(values: Float64Array, length: number, largest: number): boolean {
+  for (let at = 0; at < length; at++) if (Math.abs(values[at]) > largest) return false;
+  return true;
 }

@@ -29,7 +29,11 @@ Deno.test("a flood is held back at the socket, and starves neither keepalives no
 Deno.test("under load samples wait, and then all go in, in order", () => {
   const backlog = new Backlog();
   const taken = [];
-  const queue = new SampleQueue(backlog, 2, { take: (values, time) => taken.push([time, ...values]) });
+  const queue = new SampleQueue(backlog, 2, {
+    take: (values, time) => taken.push([time, ...values]),
+    takeMany: (rows, count, times) =>
+      times.slice(0, count).forEach((time, at) => taken.push([time, rows[2 * at], rows[2 * at + 1]])),
+  });
   const sent = [];
   const sendAt = (time) => {
     backlog.countMessage(time);

@@ -2,6 +2,7 @@ import { deepStrictEqual, ok, strictEqual, throws } from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { ChangeDetector, normalDistribution } from "../../mod.ts";
 import { noise } from "../../scripts/harness/signals.ts";
+import { inProject } from "../../scripts/runtime.ts";
 import { mean } from "../../scripts/statistics.ts";
 import { drawFrequencies, PERIOD } from "../../src/detector/frequencies.ts";
 import { KERNELS } from "../../src/detector/kernels.ts";
@@ -136,15 +137,35 @@ Deno.test("Student's lengths fall one in each equally likely range", () => {
 });
 
 Deno.test("the Gaussian kernel is the default, and its frequencies and snapshots are those that were released", () => {
+  const released = new Float64Array(Deno.readFileSync(inProject("tests/storage/samples/detectors_1.f64")).buffer);
   for (const choice of [{}, { kernel: "gaussian" }]) {
     const hash = createHash("sha256");
-    for (const dimension of [1, 3, 20]) {
-      const options = { ...OPTIONS, ...choice, dimension };
-      drawFrequencies(options).forEach((turns) => hash.update(turns));
-      using detector = new ChangeDetector(options);
+    const snapshots = [1, 3, 20].flatMap((dimension) => {
+      drawFrequencies({ ...OPTIONS, ...choice, dimension }).forEach((turns) => hash.update(turns));
+      using detector = new ChangeDetector({ ...OPTIONS, ...choice, dimension, features: 18 });
       detector.updateMany(Float64Array.from({ length: 300 * dimension }, (_, at) => at * 7 % 11 / 4));
-      hash.update(detector.snapshot());
-    }
-    strictEqual(hash.digest("hex"), "baa62f05cb9bf7b2b099319fbbc13b0d73bf2be71eca2afe9475ebad778b5cda");
+      return [...detector.snapshot()];
+    });
+    deepStrictEqual([hash.digest("hex"), snapshots.length], [
+      "40f5838ccbcf6b4699ea5079113f341e071e18f46a969eed48cdb1116205ab53",
+      released.length,
+    ]);
+    // The sums are of 300 features, and each polynomial is within 0.00002 of the true sine.
+    snapshots.forEach((value, at) => near(value, released[at], 300 * 2 * 0.00002));
+  }
+});
+
+Deno.test("however samples are batched, and whenever it is saved, a detector's state has the same bits", () => {
+  const rows = Float64Array.from(noise(3, [700]).flat());
+  for (const choice of [{}, { distribution: normalDistribution([0, 0, 0], [1, 1, 1]) }]) {
+    const [whole, ...others] = [700, 1, 7, 33].map((length) => {
+      using detector = new ChangeDetector({ ...OPTIONS, ...choice });
+      for (let at = 0; at < rows.length; at += 3 * length) {
+        detector.updateMany(rows.subarray(at, at + 3 * length));
+        detector.snapshot();
+      }
+      return detector.snapshot();
+    });
+    for (const other of others) deepStrictEqual(other, whole);
   }
 });

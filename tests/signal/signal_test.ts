@@ -1,6 +1,8 @@
 import { deepStrictEqual, strictEqual } from "node:assert/strict";
 import { Random } from "../../src/detector/random.ts";
 import { BlockMeter, peakOf } from "../../src/signal/block.ts";
+import { FRAME, Frame } from "../../src/signal/frame.ts";
+import { Spectrum } from "../../src/signal/spectrum.ts";
 import { VelocityMeter } from "../../src/signal/velocity.ts";
 import { near } from "../support/assertions.ts";
 
@@ -62,4 +64,12 @@ Deno.test("velocity leaves out what is below and above the band", () => {
 Deno.test("a burst of a tenth of a second has its velocity, and a shorter one none", () => {
   for (const hertz of [50, 120, 900]) near(velocities(25_600, hertz, 0.1).rest, 1, 0.05);
   strictEqual(velocities(25_600, 50, 0.02).rest, undefined);
+});
+
+Deno.test("the kernel's spectrum of a frame is the library's", () => {
+  const random = new Random(4);
+  const frame = new Frame(2);
+  frame.fill(Float64Array.from({ length: 2 * FRAME }, () => 50 + random.normal()), 0, FRAME);
+  const expected = Spectrum.of(FRAME).measure(frame.values, FRAME, FRAME, frame.mean(1));
+  frame.power(1, frame.mean(1)).forEach((power, bin) => near(power, expected[bin], 1e-12));
 });

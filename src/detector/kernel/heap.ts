@@ -13,8 +13,7 @@ export const heap: { f32: Float32Array; f64: Float64Array } = {
 let top = 4096;
 const freeBySize = new Map<number, number[]>();
 
-/** The address of bytes that are never given back. A `Block` is for those that are. */
-export function allocate(bytes: number): number {
+function allocate(bytes: number): number {
   const reused = freeBySize.get(bytes)?.pop();
   if (reused !== undefined) return reused;
   const shortfall = top + bytes - memory.buffer.byteLength;

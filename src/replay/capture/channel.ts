@@ -15,6 +15,7 @@ export interface CaptureChannelOptions {
 export class CaptureChannel extends WatchedChannel {
   readonly replayed: ReplayedChannel;
   readonly isWanted: boolean;
+  protected override readonly canTakeRuns = false;
   readonly #options: CaptureChannelOptions;
   readonly #handlers: ChannelHandlers;
   readonly #latest: Float64Array;

@@ -12,6 +12,7 @@ import { UsualClips } from "./usual_clips.ts";
 const [CLIP_SAMPLES, MOST_VALUES] = [2048, 8192];
 /** Above this rate, a clip's worth of samples can pass before a shock is reported. */
 const FAST_HZ = 512;
+const OFFERS_IN_A_DOUBLING = 16;
 const FEWEST_SAMPLES = { waveform: 64, readings: 4 };
 
 /** What one channel keeps in memory for the history and the page. */
@@ -22,11 +23,13 @@ export class ChannelRecord {
   readonly usualClips: UsualClips;
   /** Since midnight by the gateway's clock. */
   runningToday = 0;
+  /** Samples until it next looks at the monitor. */
+  untilReview = 1;
   readonly #monitor: ConditionMonitor;
   readonly #unit: Unit | undefined;
   readonly #ring: SampleRing;
   readonly #onUsualClip: (clip: Clip) => void;
-  #untilReview = 1;
+  #offeredAt = -Infinity;
 
   constructor(subject: Subject, monitor: ConditionMonitor, unit: Unit | undefined, onUsualClip: (clip: Clip) => void) {
     this.subject = subject;
@@ -45,10 +48,11 @@ export class ChannelRecord {
     return bucket ? [{ ...bucket, levels: pick(bucket.levels, this.subject.fields, fields) }] : [];
   }
 
-  take(values: Float64Array, time: number): void {
-    this.meter.add(values);
-    this.#ring.add(values, time);
-    if (--this.#untilReview === 0) this.#review();
+  /** Takes rows, no more than `untilReview`. They must be within ±1e30, as the history keeps float32. */
+  take(rows: Float64Array, from: number, to: number, times: Float64Array): void {
+    this.meter.add(rows, from, to);
+    this.#ring.add(rows, from, to, times);
+    if ((this.untilReview -= to - from) === 0) this.#review();
   }
 
   /** Lets some seconds of listening pass, up to a time. */
@@ -119,8 +123,12 @@ export class ChannelRecord {
       Math.floor(0.75 * (this.#monitor.samples - (this.#monitor.stay?.sample ?? 0))),
       this.#clipSamples,
     );
-    this.#untilReview = Math.max(FEWEST_SAMPLES[signal], Math.min(settled, this.#ring.length) >> 1);
+    this.untilReview = Math.max(FEWEST_SAMPLES[signal], Math.min(settled, this.#ring.length) >> 1);
     if (Math.min(settled, this.#ring.length) < FEWEST_SAMPLES[signal] || !this.usualClips.isWanted) return;
+    // A long stay has offered many clips already.
+    const { samples, stay } = this.#monitor;
+    if (samples - this.#offeredAt < (samples - stay!.sample) / OFFERS_IN_A_DOUBLING) return;
+    this.#offeredAt = samples;
     const clip = this.clip(settled)!;
     if (this.usualClips.offer(clip)) this.#onUsualClip(clip);
   }

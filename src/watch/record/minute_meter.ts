@@ -2,8 +2,6 @@ import { chiefMode, LEVELS } from "../../history/buckets.ts";
 import { type Bucket, MINUTE_MS } from "../../history/types.ts";
 
 const [FIRST, SUM, SQUARES, LOWEST, HIGHEST, STRIDE] = [0, 1, 2, 3, 4, 5];
-/** The history keeps float32. */
-const LARGEST = 1e30;
 
 /** Sums up a channel's present minute. */
 export class MinuteMeter {
@@ -17,18 +15,30 @@ export class MinuteMeter {
     this.#sums = new Float64Array(STRIDE * dimension);
   }
 
-  add(values: Float64Array): void {
+  add(rows: Float64Array, from = 0, to = 1): void {
     const sums = this.#sums;
-    const isFirst = this.#samples++ === 0;
-    for (let field = 0, at = 0; field < values.length; field++, at += STRIDE) {
-      const value = Math.max(-LARGEST, Math.min(values[field], LARGEST));
-      if (isFirst) sums.set([value, 0, 0, value, value], at);
-      const step = value - sums[at + FIRST];
-      sums[at + SUM] += step;
-      sums[at + SQUARES] += step * step;
-      if (value < sums[at + LOWEST]) sums[at + LOWEST] = value;
-      if (value > sums[at + HIGHEST]) sums[at + HIGHEST] = value;
+    const dimension = sums.length / STRIDE | 0;
+    for (let field = 0, place = 0; field < dimension; field++, place += STRIDE) {
+      const start = from * dimension + field;
+      if (this.#samples === 0) sums.set([rows[start], 0, 0, rows[start], rows[start]], place);
+      const first = sums[place + FIRST];
+      let sum = sums[place + SUM];
+      let squares = sums[place + SQUARES];
+      let lowest = sums[place + LOWEST];
+      let highest = sums[place + HIGHEST];
+      for (let at = start, end = to * dimension; at < end; at += dimension) {
+        const value = rows[at];
+        sum += value - first;
+        squares += (value - first) * (value - first);
+        if (value < lowest) lowest = value;
+        if (value > highest) highest = value;
+      }
+      sums[place + SUM] = sum;
+      sums[place + SQUARES] = squares;
+      sums[place + LOWEST] = lowest;
+      sums[place + HIGHEST] = highest;
     }
+    this.#samples += to - from;
   }
 
   spend(seconds: number, mode: string, isRunning: boolean): void {

@@ -1,6 +1,5 @@
 /** Times are kept for this many of the newest samples, which is a whole clip of readings. */
 export const TIMED_SAMPLES = 256;
-const LARGEST = 1e30;
 
 /** A channel's latest raw samples. */
 export class SampleRing {
@@ -29,15 +28,23 @@ export class SampleRing {
     this.#next = kept.length % this.#values.length;
   }
 
-  add(values: Float64Array, time: number): void {
+  add(rows: Float64Array, from: number, to: number, times: Float64Array): void {
     const ring = this.#values;
-    for (let field = 0; field < values.length; field++) {
-      ring[this.#next++] = Math.max(-LARGEST, Math.min(values[field], LARGEST));
+    const { length } = ring;
+    let next = this.#next;
+    for (let at = from * this.#dimension, end = to * this.#dimension; at < end; at++) {
+      ring[next] = rows[at];
+      if (++next === length) next = 0;
     }
-    if (this.#next === ring.length) this.#next = 0;
-    if (this.length * values.length < ring.length) this.length++;
-    this.#times[this.#nextTime] = time;
-    this.#nextTime = (this.#nextTime + 1) % TIMED_SAMPLES;
+    this.#next = next;
+    this.length = Math.min(this.length + to - from, this.capacity);
+    const ownTimes = this.#times;
+    let nextTime = this.#nextTime;
+    for (let row = from; row < to; row++) {
+      ownTimes[nextTime] = times[row];
+      if (++nextTime === ownTimes.length) nextTime = 0;
+    }
+    this.#nextTime = nextTime;
   }
 
   /** A copy, row after row. */
