@@ -1,11 +1,13 @@
 // Measures speed and memory beside their baselines, and runs the simulations that docs/method.md reports. Linux only.
 import { benchDetector } from "./detector.ts";
 import { benchHeapFlags } from "./heap_flags.ts";
+import { benchYear } from "./history/long_life.ts";
 import { benchHistory } from "./history/views.ts";
 import { benchWear } from "./history/wear.ts";
 import { benchLatency } from "./latency.ts";
 import { benchLimits } from "./limits.ts";
 import { benchEndurance, benchMemory } from "./memory.ts";
+import { benchPeer } from "./peer.ts";
 import { benchRates } from "./rates.ts";
 import { simulatePaper } from "./simulations/paper.ts";
 import { simulateCalibration, simulateFalseAlarms, simulateSensitivity } from "./simulations/sensitivity.ts";
@@ -15,6 +17,8 @@ const BY_DEFAULT = { detector: benchDetector, rates: benchRates, memory: benchMe
 const PARTS: Record<string, () => void | Promise<void>> = {
   ...BY_DEFAULT,
   endurance: benchEndurance,
+  peer: benchPeer,
+  year: benchYear,
   history: benchHistory,
   wear: benchWear,
   limits: benchLimits,

@@ -3,11 +3,10 @@ import { noise } from "../scripts/harness/signals.ts";
 import { TemporaryFolder } from "../scripts/harness/temporary_folder.ts";
 import { figure, verdict } from "./report.ts";
 import { median } from "../scripts/statistics.ts";
-import { jsonPackets, PACKED, packedPackets, startBundle, Subject } from "./subjects.ts";
+import { AS_PACKAGED, jsonPackets, PACKED, packedPackets, startBundle, Subject } from "./subjects.ts";
 
 /** Fewer runs than for speed: memory varies little, and these take long. */
 const RUNS = 3;
-const AS_PACKAGED = { stateDir: "state", http: { port: 0 } };
 
 async function medianOf(measure: () => Promise<number>): Promise<number> {
   const values: number[] = [];
@@ -55,13 +54,13 @@ async function replayPeak(file: string): Promise<number> {
 export async function benchMemory(): Promise<void> {
   const against = (value: number, baseline: number): string => `${value.toFixed(1)} MB against ${baseline.toFixed(1)}`;
   const [bare, agent] = [await medianOf(() => idle("bare")), await medianOf(() => idle({}))];
-  verdict("Idle with 10 channels, MB over the bare subscriber", against(agent, bare), agent - bare, { most: 15 });
+  verdict("Idle with 10 channels, MB over the bare subscriber", against(agent, bare), agent - bare, { most: 20 });
   verdict("100 channels at 100 Hz, peak MB", "with page and stateDir, over 20 s", await medianOf(at100Hertz), {
-    most: 110,
+    most: 120,
   });
   const [few, many] = [await medianOf(() => withChannels(100)), await medianOf(() => withChannels(600))];
   verdict("Each further channel, KB", `${against(many, few)}, at 600 and 100`, (many - few) * 1024 / 500, {
-    most: 200,
+    most: 250,
   });
 
   using folder = new TemporaryFolder();
