@@ -45,11 +45,7 @@ export function simulateSensitivity(): void {
     });
     const found = trials.filter((alarms) => alarms[0] > 0);
     const delays = found.map(([first]) => first);
-    const detail = found.length > 0
-      ? `, delay: median ${median(delays)}, 95% ${quantile(delays, 0.95).toFixed(0)}, most ${
-        Math.max(...delays)
-      }; ${found.flat().length} alarms`
-      : "";
+    const detail = found.length > 0 ? `, delay: ${describeDelays(delays)}; ${found.flat().length} alarms` : "";
     figure(name, `found ${found.length} of ${TRIALS}${detail}`);
   }
 }
@@ -108,4 +104,8 @@ export function simulateCalibration(): void {
       );
     }
   }
+}
+
+function describeDelays(delays: number[]): string {
+  return `median ${median(delays)}, 95% ${quantile(delays, 0.95).toFixed(0)}, most ${Math.max(...delays)}`;
 }

@@ -45,9 +45,8 @@ function rowsUnder(prefix: string, schema: SchemaNode): string[] {
   >;
   return Object.entries(entries).flatMap(([key, entry]) => {
     if (key !== schema.key) return [row(prefix + key, entry), ...rowsUnder(`${prefix}${key}.`, entry)];
-    return `| \`${prefix}${key}\` | ${
-      options.map((option) => `\`${kindOf(option.entries![key])}\``).join(", ")
-    } | Required |`;
+    const kinds = options.map((option) => `\`${kindOf(option.entries![key])}\``).join(", ");
+    return `| \`${prefix}${key}\` | ${kinds} | Required |`;
   });
 }
 

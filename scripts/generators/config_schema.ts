@@ -5,7 +5,6 @@ import { offlineConfigSchema } from "../../src/config/schema/config.ts";
 export function renderConfigSchema(): string {
   // JSON has no infinities, and `judder check` applies the rules that JSON Schema cannot state.
   const schema = toJsonSchema(offlineConfigSchema, { ignoreActions: ["check", "finite"] });
-  return `${
-    JSON.stringify({ title: "judder config", ...schema, allowComments: true, allowTrailingCommas: true }, null, 2)
-  }\n`;
+  const titled = { title: "judder config", ...schema, allowComments: true, allowTrailingCommas: true };
+  return `${JSON.stringify(titled, null, 2)}\n`;
 }

@@ -31,31 +31,27 @@ export function drawChart(
   const panelTop = (panel: number): number => top + panel * (CAPTION + PANEL) + CAPTION;
   const scaleOf = (panel: number, values: number[]): Scale =>
     new Scale(Math.min(...values), Math.max(...values), panelTop(panel) + PANEL, panelTop(panel));
-  const frame = (panel: number, y: Scale, caption: Markup): Markup =>
-    markup`<text x="${LEFT}" y="${panelTop(panel) - 7}">${caption}</text>${
-      y.ticks(4).map((value) => gridLine(value, y, width))
-    }`;
+  const frame = (panel: number, y: Scale, caption: Markup): Markup => {
+    const grid = y.ticks(4).map((value) => gridLine(value, y, width));
+    return markup`<text x="${LEFT}" y="${panelTop(panel) - 7}">${caption}</text>${grid}`;
+  };
 
   const signals = trace.fields.map((name, field) => {
     const y = scaleOf(field, points.flatMap(({ ranges }) => ranges[field]));
-    const outline = `${line(y, ({ ranges }) => ranges[field][1])} ${
-      line(y, ({ ranges }) => ranges[field][0], points.toReversed())
-    }`;
+    const highs = line(y, ({ ranges }) => ranges[field][1]);
+    const lows = line(y, ({ ranges }) => ranges[field][0], points.toReversed());
     return markup`${frame(field, y, markup`<tspan font-weight="600">${name.slice(0, 80)}</tspan>`)}
-      <polygon points="${outline}" fill="${SIGNAL}" fill-opacity=".45" stroke="${SIGNAL}" stroke-linejoin="round"/>`;
+      <polygon points="${highs} ${lows}" fill="${SIGNAL}" fill-opacity=".45" stroke="${SIGNAL}" stroke-linejoin="round"/>`;
   });
   const tests = trace.views.map((name, view) => {
     const panel = trace.fields.length + view;
     const y = scaleOf(panel, [0, ...points.map(({ tests }) => 1.1 * Math.max(...tests[view]))]);
     const caption =
       markup`<tspan font-weight="600">${name} view:</tspan> <tspan fill="${STATISTIC}">statistic</tspan> against <tspan fill="${THRESHOLD}">threshold</tspan>`;
+    const [statistic, threshold] = [0, 1].map((part) => line(y, ({ tests }) => tests[view][part]));
     return markup`${frame(panel, y, caption)}
-      <polyline points="${
-      line(y, ({ tests }) => tests[view][1])
-    }" fill="none" stroke="${THRESHOLD}" stroke-width="1.5"/>
-      <polyline points="${
-      line(y, ({ tests }) => tests[view][0])
-    }" fill="none" stroke="${STATISTIC}" stroke-width="1.5" stroke-linejoin="round"/>`;
+      <polyline points="${threshold}" fill="none" stroke="${THRESHOLD}" stroke-width="1.5"/>
+      <polyline points="${statistic}" fill="none" stroke="${STATISTIC}" stroke-width="1.5" stroke-linejoin="round"/>`;
   });
   const bottom = panelTop(signals.length + tests.length) - CAPTION;
   const marks = alarms.filter(({ sample }) => sample >= x.low).map((alarm) => alarmMark(alarm, x, panelTop(0), bottom));
@@ -88,10 +84,11 @@ function axis(points: Point[], x: Scale, bottom: number, width: number): Markup[
       ? formatMoment(time, 4).replace(/^\d{4}-(\S+) (\S+)(:\d\d)$/, spansDays ? "$1 $2" : "$2$3")
       : "";
     const at = x.pixel(sample);
+    const anchor = at > width - 40 ? "end" : "middle";
+    const label = formatCount(sample);
     return markup`<path d="M${at} ${bottom}v4" stroke="currentColor" opacity=".5"/>
-      <g text-anchor="${at > width - 40 ? "end" : "middle"}" font-size="11"><text x="${at}" y="${
-      bottom + 17
-    }" opacity=".7">${formatCount(sample)}</text>
+      <g text-anchor="${anchor}" font-size="11">
+      <text x="${at}" y="${bottom + 17}" opacity=".7">${label}</text>
       <text x="${at}" y="${bottom + 32}">${moment}</text></g>`;
   });
 }

@@ -33,7 +33,7 @@ export interface StoredBook {
   mutedUntil: number | null;
 }
 
-export const NO_EVENTS: readonly IncidentEvent[] = Object.freeze([]);
+const NO_EVENTS: readonly IncidentEvent[] = Object.freeze([]);
 
 export function isOfModes({ incident: { kind } }: BookEntry): boolean {
   return kind === "unfamiliar" || kind === "shock";

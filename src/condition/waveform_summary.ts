@@ -48,10 +48,9 @@ function describeImpacts(fingerprint: readonly number[], usual: Usual, at: numbe
     10 ** (column(values, KURTOSIS)[at] / 10)
   );
   const ratio = rounded(now / before, 2);
+  const when = whenIn(usual.name);
   return {
-    summary: `Vibration on ${fields[at]} has sharp knocks in it: ${ratio} times its usual kurtosis ${
-      whenIn(usual.name)
-    }`,
+    summary: `Vibration on ${fields[at]} has sharp knocks in it: ${ratio} times its usual kurtosis ${when}`,
     field: fields[at],
     measure: "kurtosis",
     value: rounded(now),

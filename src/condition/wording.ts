@@ -1,4 +1,4 @@
-import type { ClosingReason } from "./types.ts";
+import type { ClosingReason, Moment } from "./types.ts";
 
 export const CLOSING_REASONS: Record<ClosingReason, string> = {
   ended: "It ended",
@@ -7,8 +7,6 @@ export const CLOSING_REASONS: Record<ClosingReason, string> = {
   relearn: "The machine was learnt again",
   removed: "Its channel or check was removed",
 };
-
-import type { Moment } from "./types.ts";
 
 /** A measurement, to the digits that mean something. Whole units are never rounded away. */
 export function rounded(value: number, digits = 3): number {

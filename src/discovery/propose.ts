@@ -1,5 +1,5 @@
-import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
+import { listNames } from "../common/name_list.ts";
 import { filterProblem } from "../common/topics.ts";
 import { chooseMeasurements, describeLeftOut } from "../measurement/choose.ts";
 import { classify } from "../measurement/classify.ts";
@@ -64,7 +64,7 @@ function leftOutNotes(findings: Finding[]): string[] {
   const notes = Array.from(alike, ([described, all]) => {
     const topics = all.map(({ heard, leftOut }) => ({ name: heard.topic, reason: leftOut[0].reason }));
     if (described === "") return `Left out the topics ${describeLeftOut(topics)}.`;
-    return `Left out of ${namesOf(topics.map(({ name }) => name))}: ${described}.`;
+    return `Left out of ${listNames(topics.map(({ name }) => name), 1)}: ${described}.`;
   });
   const more = notes.splice(MOST_NOTES).length;
   return more > 0 ? [...notes, `More is left out of ${counted(more, "other kind")} of topic.`] : notes;
@@ -76,13 +76,8 @@ function zigbeeNote(findings: Finding[]): string[] {
     !new TextDecoder().decode(heard.payloads[0]).includes(`"${ZIGBEE_KEY}"`)
   );
   if (unguarded.length === 0) return [];
-  const cause = `${namesOf(unguarded.map(({ heard }) => heard.topic))} came without "${ZIGBEE_KEY}"`;
+  const cause = `${listNames(unguarded.map(({ heard }) => heard.topic), 1)} came without "${ZIGBEE_KEY}"`;
   return [
     `${cause}, so a dead sensor's repeated state looks new. In Zigbee2MQTT, set advanced.last_seen to "ISO_8601".`,
   ];
-}
-
-/** The first of some topics, and how many more there are. */
-export function namesOf(topics: string[]): string {
-  return excerpt(topics[0]) + (topics.length > 1 ? ` and ${topics.length - 1} more` : "");
 }

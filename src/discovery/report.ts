@@ -1,6 +1,7 @@
 import { printable } from "../common/excerpt.ts";
 import { counted, formatRate } from "../common/format.ts";
-import { namesOf, SPARKPLUG } from "./propose.ts";
+import { listNames } from "../common/name_list.ts";
+import { SPARKPLUG } from "./propose.ts";
 import type { Finding } from "./recognise.ts";
 import { MOST_TOPICS, type Survey } from "./survey.ts";
 
@@ -39,10 +40,10 @@ export function listeningNotes(survey: Survey, findings: Finding[], seconds: num
   const unheard = [...survey.announced.difference(heard)];
   const fewest = Math.min(...slow.map(({ heard }) => heard.messages));
   const enough = unheard.length === 0 && fewest > 1 ? 10 * seconds / fewest : Math.max(600, 10 * seconds);
-  const tooFew = slow.length > 0 && `${namesOf(slow.map(({ heard }) => heard.topic))} sent too seldom`;
+  const tooFew = slow.length > 0 && `${listNames(slow.map(({ heard }) => heard.topic), 1)} sent too seldom`;
   return [
     survey.announcements > 0 && `Passed over ${counted(survey.announcements, "announcement")} to Home Assistant.`,
-    unheard.length > 0 && `${namesOf(unheard)} sent nothing, though announced to Home Assistant.`,
+    unheard.length > 0 && `${listNames(unheard, 1)} sent nothing, though announced to Home Assistant.`,
     tooFew && `${tooFew} to tell a total or a constant by more than its name.`,
     (tooFew || unheard.length > 0) && `A slow sensor needs a longer listen: try --seconds ${Math.ceil(enough)}.`,
   ].filter((note) => typeof note === "string");

@@ -1,5 +1,6 @@
 import { MAX_FIELDS } from "../channel/settings.ts";
 import { excerpt } from "../common/excerpt.ts";
+import { listNames } from "../common/name_list.ts";
 import { isTopicText } from "../common/topics.ts";
 import { chooseMeasurements, describeLeftOut } from "../measurement/choose.ts";
 import type { Group, LeftOut } from "../measurement/types.ts";
@@ -67,9 +68,7 @@ export function proposeSparkplug(topics: readonly SurveyedTopic[]): SparkplugPro
     else if (groups.length > 0 && heard.usesAliases) aliased.push(sender);
   }
   const note = (names: string[], sentence: (list: string) => string): void => {
-    const more = names.length > SENDERS_SHOWN ? ` and ${names.length - SENDERS_SHOWN} more` : "";
-    const list = names.slice(0, SENDERS_SHOWN).map((name) => excerpt(name)).join(", ") + more;
-    if (names.length > 0) notes.push(sentence(list));
+    if (names.length > 0) notes.push(sentence(listNames(names, SENDERS_SHOWN)));
   };
   const getBirth = "While discover listens, restart the edge node or request a rebirth from your SCADA host.";
   const allowAsking = 'Add "requestRebirth": true to let judder ask for one.';

@@ -1,4 +1,4 @@
-import { excerpt } from "../common/excerpt.ts";
+import { listNames } from "../common/name_list.ts";
 import { accelerationUnit } from "./acceleration_unit.ts";
 import { type Classified, classify } from "./classify.ts";
 import { CONSTANT, needlessAmong } from "./company.ts";
@@ -38,9 +38,8 @@ export function leftOutOfSeries(candidates: readonly Candidate[]): LeftOut[] {
 /** Such as `"total" (a total); "rssi", "snr" (about the radio link)`. */
 export function describeLeftOut(leftOut: readonly LeftOut[]): string {
   return Array.from(Map.groupBy(leftOut, ({ reason }) => reason), ([reason, alike]) => {
-    const names = alike.slice(0, NAMES_SHOWN).map(({ name }) => excerpt(name)).join(", ");
-    const more = alike.length > NAMES_SHOWN ? ` and ${alike.length - NAMES_SHOWN} more` : "";
-    return `${names}${more} (${reason})`;
+    const names = alike.map(({ name }) => name);
+    return `${listNames(names, NAMES_SHOWN)} (${reason})`;
   }).join("; ");
 }
 

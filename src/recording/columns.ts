@@ -1,5 +1,6 @@
 import { excerpt } from "../common/excerpt.ts";
 import { InputError } from "../common/input_error.ts";
+import { listNames } from "../common/name_list.ts";
 import { meansNoReading } from "../common/numbers.ts";
 import { numericKind } from "./column_kind.ts";
 import { simplified } from "./column_names.ts";
@@ -58,13 +59,7 @@ export function findColumn<Named extends Omit<Column, "cells">>(columns: Named[]
 }
 
 export function noSuchColumn(file: string, wanted: string, columns: Column[], series: string[] = []): InputError {
-  const names = `Its columns are ${listed(columns.map(({ name }) => name), 30)}`;
-  const others = series.length > 0 ? `, and its series ${listed(series, 30)}` : "";
+  const names = `Its columns are ${listNames(columns.map(({ name }) => name), 30)}`;
+  const others = series.length > 0 ? `, and its series ${listNames(series, 30)}` : "";
   return new InputError(`${file} has no one column that is ${excerpt(wanted)}. ${names}${others}.`);
-}
-
-/** Names for a message. */
-export function listed(names: readonly string[], most = 12): string {
-  const more = names.length > most ? ` and ${names.length - most} more` : "";
-  return names.slice(0, most).map((name) => excerpt(name)).join(", ") + more;
 }

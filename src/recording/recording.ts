@@ -2,9 +2,10 @@ import { MAX_FIELDS } from "../channel/settings.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
+import { listNames } from "../common/name_list.ts";
 import { seemsGarbled } from "../common/text_encoding.ts";
 import { describeLeftOut } from "../measurement/choose.ts";
-import { type Column, listed } from "./columns.ts";
+import type { Column } from "./columns.ts";
 import type { LineSource } from "./line_source.ts";
 import { askedColumns, askedTracks } from "./series/asked_tracks.ts";
 import { feedJoined, recordFeeder, type SampleVisitor } from "./series/feed.ts";
@@ -72,7 +73,7 @@ export class Recording implements Disposable {
     const others = columns.filter((column) =>
       !taken.has(column) && !(hasSeries && naming.includes(column)) && !leftOut.some(({ name }) => name === column.name)
     );
-    const list = (some: Iterable<Column>): string => listed(Array.from(some, ({ name }) => name));
+    const list = (some: Iterable<Column>): string => listNames(Array.from(some, ({ name }) => name));
     const each = hasSeries ? ` for each ${list(naming)}` : "";
     const origin = this.rateHz ? `times from the rate of ${Number(this.rateHz.toPrecision(7))} Hz` : clock.origin;
     const states = this.#store?.withoutNumbers.map((parts) => parts.filter(Boolean).join("/"))
@@ -96,8 +97,9 @@ export class Recording implements Disposable {
     const late = header?.slice(columns.length) ?? [];
     return [
       this.tally.describe(),
-      scaledTo.length > 0 && `The units vary, and all numbers of a kind are given in ${listed(scaledTo)}.`,
-      late.length > 0 && `Not read, as the first rows do not have them: ${listed(late)}. Give --columns to read them.`,
+      scaledTo.length > 0 && `The units vary, and all numbers of a kind are given in ${listNames(scaledTo)}.`,
+      late.length > 0 &&
+      `Not read, as the first rows do not have them: ${listNames(late)}. Give --columns to read them.`,
       this.#stepsBack > 0 &&
       `The time steps back ${counted(this.#stepsBack, "time")}, and rows are taken as they come. ` +
         "If they are out of order, sort them; if they are of several series, give --split-by.",

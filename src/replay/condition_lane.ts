@@ -8,6 +8,7 @@ const MOST_EVENTS = 200;
 const ROW = 16;
 const IDLE = "#c5cbd3";
 const RUNS = ["#3b82d6", "#1f9d74", "#8b62d9", "#c98a12", "#2aa7b8", "#b0659a", "#7d8f2c", "#8a6a4f"];
+const LEARNING = "#f3dfae";
 const INCIDENT = "#b3150f";
 
 /** The modes and incidents of a replay, as two rows above its chart. */
@@ -60,10 +61,9 @@ export class ConditionLane {
     const key = (fill: string, name: string): Markup =>
       markup`<tspan dx="12" fill="${fill}">■</tspan> <tspan>${name}</tspan>`;
     const keys = modes.map(({ name }, at) => key(colourOf(at), name));
+    const lowerKeys = [key(LEARNING, "learning"), key(INCIDENT, "incident")];
     return markup`<text x="${x.pixel(x.low)}" y="${top + 17}"><tspan font-weight="600">modes:</tspan>${keys}
-      <tspan dx="24" font-weight="600">and under them:</tspan>${key("#f3dfae", "learning")}${
-      key(INCIDENT, "incident")
-    }</text>
-      <g class="modes">${stays}</g>${bar(x.low, this.#learntAt ?? x.high, 1, "#f3dfae", "Learning")}${incidents}`;
+      <tspan dx="24" font-weight="600">and under them:</tspan>${lowerKeys}</text>
+      <g class="modes">${stays}</g>${bar(x.low, this.#learntAt ?? x.high, 1, LEARNING, "Learning")}${incidents}`;
   }
 }

@@ -64,14 +64,13 @@ export class Plot {
     const list = [...lines.slice(0, MOST_LISTED), ...more > 0 ? [`and ${more} more`] : []];
     const count = counted(isOfAlarms ? this.#alarms : this.#lane.opened, subject);
     const title = `${name}: ${count} in ${counted(samples, "sample")}`;
+    const listing = list.map((line, at) => markup`<text x="52" y="${height + 12 + 18 * at}">${line}</text>`);
     const total = height + 18 * list.length + 10;
     return markup`<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${total}" viewBox="0 0 ${WIDTH} ${total}" color="#1c2430" font-family="system-ui, sans-serif" font-size="12">
       <rect width="100%" height="100%" fill="#fff"/>
       <text x="52" y="24" font-size="17" font-weight="600">${title}</text>
       <text x="52" y="43" fill="#556">${notes.join(" ")}</text>
-      ${this.#lane.draw(x, 50)}${content}${
-      list.map((line, at) => markup`<text x="52" y="${height + 12 + 18 * at}">${line}</text>`)
-    }</svg>
+      ${this.#lane.draw(x, 50)}${content}${listing}</svg>
     `.text;
   }
 }

@@ -75,20 +75,16 @@ export class ReplayedChannel {
   hint(): string | undefined {
     const { name, samples, smallChange } = this.channel;
     if (this.alarms === 0 && samples < 400) {
-      return `${name} has only ${
-        counted(samples, "sample")
-      }. The warm-up takes 100, and a change needs some 200 on each side.`;
+      const length = counted(samples, "sample");
+      return `${name} has only ${length}. The warm-up takes 100, and a change needs some 200 on each side.`;
     }
     if (smallChange) this.#keep(smallChange);
     if (!this.#largest) return undefined;
     const { view, sample, mmd, minChange } = this.#largest;
     const setting = JSON.stringify({ detector: { minChange: { [view]: Math.floor(mmd * 75) / 100 } } });
-    return `Hint: by sample ${
-      formatCount(sample)
-    }, the ${view} view of ${name} saw a change that passed the threshold but ` +
-      `was too small for an alarm (MMD ${
-        mmd.toFixed(2)
-      }, minChange ${minChange}). To see it, give --config a file with ${setting}`;
+    const size = `MMD ${mmd.toFixed(2)}, minChange ${minChange}`;
+    return `Hint: by sample ${formatCount(sample)}, the ${view} view of ${name} saw a change that passed the ` +
+      `threshold but was too small for an alarm (${size}). To see it, give --config a file with ${setting}`;
   }
 
   #keep(change: SmallChange): void {

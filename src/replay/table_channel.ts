@@ -3,11 +3,11 @@ import type { ChannelOptions } from "../channel/types.ts";
 import { excerpt } from "../common/excerpt.ts";
 import { counted } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
+import { listNames } from "../common/name_list.ts";
 import { matchTopic } from "../common/topics.ts";
 import type { ConditionOptions } from "../condition/types.ts";
 import type { ChannelConfig, OfflineConfig } from "../config/schema/config.ts";
 import { fieldNames } from "../payload/fields.ts";
-import { listed } from "../recording/columns.ts";
 import type { LineSource } from "../recording/line_source.ts";
 import { Recording } from "../recording/recording.ts";
 import { loadReference } from "../recording/reference.ts";
@@ -71,7 +71,7 @@ export function openAsChannels(source: LineSource, choice: RecordingChoice, only
     const limit = onlyFirst ? "This is for the first" : `limits.channels allows the first ${mostSeries}`;
     const several = [
       wanted !== undefined && !entry && picked.length === 0 && `No series is named ${excerpt(wanted)}.`,
-      `${source.name} gives ${counted(all.length, "channel")}: ${listed(names)}.`,
+      `${source.name} gives ${counted(all.length, "channel")}: ${listNames(names)}.`,
       tracks.length < all.length && `${limit}; --channel picks another.`,
     ].filter(Boolean).join(" ");
     const notes = [...recording.describe(tracks), ...all.length > 1 ? [several] : []];

@@ -1,7 +1,7 @@
+import { listNames } from "../../common/name_list.ts";
 import { statedRate } from "../../measurement/stated_rate.ts";
 import { excerpt } from "../../common/excerpt.ts";
 import { InputError } from "../../common/input_error.ts";
-import { listed } from "../columns.ts";
 import type { LineSource } from "../line_source.ts";
 import { FIRST_ROWS, type Row, type RowVisitor, type Sheet } from "../sheet.ts";
 import { itemsAt, type ListOutline, type Outline, outlineOf } from "./outline.ts";
@@ -37,7 +37,7 @@ export function jsonDocumentSheet(source: LineSource): Sheet {
   const notes = scanner.isCutShort ? [`${source.name} is cut short: its JSON is not closed.`] : [];
   const unread = outline.lists.filter((list) => !isSequence && !lists.includes(list) && list.length > MOST_AXES)
     .map(({ keys }) => keys.join("."));
-  if (unread.length > 0) notes.push(`Only the longest list is read, and not ${listed(unread)}.`);
+  if (unread.length > 0) notes.push(`Only the longest list is read, and not ${listNames(unread)}.`);
 
   const visitAll = (visit: RowVisitor, showsProgress: boolean): void => {
     const scannerOf = (at: number): JsonScanner => new JsonScanner(source, showsProgress && at === 0);
