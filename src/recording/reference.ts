@@ -1,3 +1,4 @@
+import { InputError } from "../common/input_error.ts";
 import type { ChannelConfig } from "../config/schema/config.ts";
 import { fieldNames } from "../payload/fields.ts";
 import { LineSource } from "./line_source.ts";
@@ -15,7 +16,15 @@ export function loadReference(
 ): Float64Array | undefined {
   if (path === undefined) return undefined;
   // A file of which no one series is meant is taken whole, since refusing it would keep the agent from starting.
-  return loadSeries(path, { fields }, names) ?? loadSeries(path, { fields, splitBy: [] }, names);
+  const load = (options: RecordingOptions): Float64Array | undefined =>
+    loadSeries(path, options, names) ?? loadSeries(path, { ...options, splitBy: [] }, names);
+  try {
+    return load({ fields });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    // So is one in which no row has a good quality. Any other fault is met again.
+    return load({ fields, takesBadRows: true });
+  }
 }
 
 function loadSeries(path: string, options: RecordingOptions, names: string[]): Float64Array | undefined {

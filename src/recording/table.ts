@@ -24,6 +24,8 @@ export interface TableOptions extends TimeOptions {
   fields?: readonly string[];
   /** The columns that name the series, in place of those that seem to. */
   splitBy?: readonly string[];
+  /** Reads a row even if its quality column calls it bad. */
+  takesBadRows?: boolean;
 }
 
 /** What the columns of a file are for, as its first rows tell, and each row as numbers. */
@@ -58,10 +60,11 @@ export class Table {
     this.#unit = beside.find(({ name, kind }) => namesUnit(name) && kind !== "value");
     // With no tags, a "quality" may be a label of the product, and its bad rows the very ones that matter.
     const hasTags = columns.some(({ name }) => seriesRole(name));
-    this.#qualities = beside.filter(({ name }) => hasTags && namesQuality(name))
+    const qualities = beside.filter(({ name }) => hasTags && namesQuality(name))
       .map((column) => ({ column, isClassic: column.cells.includes(String(OPC_GOOD)) }));
+    this.#qualities = options.takesBadRows ? [] : qualities;
     this.keys = this.#findKeys(free, options);
-    const others = [this.#unit, ...[...this.keys, ...this.#qualities].map(({ column }) => column)];
+    const others = [this.#unit, ...[...this.keys, ...qualities].map(({ column }) => column)];
     const mayHoldNumbers = ({ kind, cells }: Column): boolean =>
       kind === "value" || kind === "sparse" && (cells.length === 0 || cells.some(isNumber));
     this.slots = columns.filter((column) =>

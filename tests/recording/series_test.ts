@@ -177,6 +177,9 @@ for (
     ["a field whose name could be a key's", "rest,value,channel", (at) => `0.5,${at % 7},5`, ["value", "channel"]],
     ["a unit in another column", "rms,load", (at) => `${at % 7},${at % 9}%`, ["value"]],
     ["no header, and a unit in another column", [], (at) => `${at % 7},5,12V`, ["x", "y"]],
+    ["a bad quality in every row", "tag,value,quality", (at) => `flow,${at % 7},Bad`, ["value"]],
+    ["several tags, all of a bad quality", "tag,value,quality", (at) => `${"ab"[at % 2]},${at % 7},Bad`, ["value"]],
+    ["a bad status code in every row", "tag,value,status", (at) => `flow,${at % 7},BadTimeout`, ["value"]],
     ["a state beside its reading", "device,v,state", (at) => `a,${at % 7},ok`, ["rms"]],
   ]
 ) {
@@ -187,6 +190,13 @@ for (
     deepStrictEqual([...rows], places.flatMap((at) => [at % 7, 5].slice(0, fields.length)));
   });
 }
+
+Deno.test("a reference with some good rows leaves out the bad ones", () => {
+  using folder = new TemporaryFolder();
+  const lines = ROWS.map(([x], at) => `flow,${at < 1000 ? `${x},Good` : "0,Bad"}`);
+  const rows = loadReference(folder.write("healthy.csv", linesOf("tag,value,quality", lines)), ["value"], ["fan"]);
+  deepStrictEqual([...rows], ROWS.slice(0, 1000).map(([x]) => x));
+});
 
 Deno.test("a serial number that is new in every row names no device", () => {
   const { rows } = read(linesOf("serial,x,y,z", ROWS.map((row, at) => `m${at},${row}`)));
