@@ -3,7 +3,7 @@ import { accelerationUnit } from "./acceleration_unit.ts";
 import { type Classified, classify } from "./classify.ts";
 import { CONSTANT, needlessAmong } from "./company.ts";
 import type { Candidate, Choice, Group, LeftOut } from "./types.ts";
-import type { Quantity } from "./vocabulary.ts";
+import { type Quantity, RADIO } from "./vocabulary.ts";
 
 /** Those that say most about a machine. One with no known name comes next, and then the rest. */
 const FOREMOST: (Quantity | undefined)[] = ["acceleration", "velocity", "vibration", "power", "current", undefined];
@@ -30,7 +30,7 @@ export function leftOutOfSeries(candidates: readonly Candidate[]): LeftOut[] {
   const all = candidates.map(classify);
   const needless = needlessAmong(all);
   return all.flatMap((one) => {
-    const reason = one.reason ?? (needless.get(one) === CONSTANT ? CONSTANT : undefined);
+    const reason = one.reason ?? [CONSTANT, RADIO].find((certain) => certain === needless.get(one));
     return reason ? { name: one.candidate.name, reason } : [];
   });
 }

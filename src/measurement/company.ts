@@ -1,5 +1,6 @@
 import type { Classified } from "./classify.ts";
-import { BATTERY, type Quantity } from "./vocabulary.ts";
+import { radioFiguresAmong } from "./radio.ts";
+import { BATTERY, type Quantity, RADIO } from "./vocabulary.ts";
 
 export const CONSTANT = "a constant";
 /** A known quantity may well stand still for a while. */
@@ -12,7 +13,8 @@ const ELECTRICAL: Quantity[] = ["power", "current", ...SUPPLY];
 
 /** Why a measurement adds nothing to those beside it, for each one of which that is so. */
 export function needlessAmong(all: Classified[]): Map<Classified, string> {
-  const measurements = all.filter(({ reason }) => !reason);
+  const needless = new Map(radioFiguresAmong(all).map((one) => [one, RADIO]));
+  const measurements = all.filter((one) => !one.reason && !needless.has(one));
   const byOwner = Map.groupBy(measurements, ({ owner }) => owner);
   const company: Company = {
     axes: measurements.filter(({ isRawAxis }) => isRawAxis).length,
@@ -21,7 +23,6 @@ export function needlessAmong(all: Classified[]): Map<Classified, string> {
     hasLife: measurements.some(({ behaviour }) => !behaviour.isConstant),
     hasCelsius: measurements.some((one) => one.quantity === "temperature" && !isFahrenheit(one)),
   };
-  const needless = new Map<Classified, string>();
   for (const siblings of byOwner.values()) {
     const quantities = new Set(siblings.map(({ quantity }) => quantity));
     for (const one of siblings) {

@@ -53,6 +53,21 @@ for (
   ]
 ) Deno.test(`the names of ${source} tell what to watch`, () => deepStrictEqual(byNames(names), expected));
 
+Deno.test("a receiver's figures beside its rssi are left out, and measurements of the same names are not", () => {
+  const rssi = series((at) => -60 - at * at % 11);
+  const distance = rssi.map((strength) => (strength / -59) ** 7.7);
+  const radio = { freq: around(433.9, 0.05), freq2: around(868.3, 0.05), noise: around(-24, 2), distance };
+  const { groups, leftOut } = choose({ temperature_C: LIVELY, rssi, ...radio });
+  deepStrictEqual(groups.map(({ names }) => names), [["temperature_C"]]);
+  strictEqual(describeLeftOut(leftOut), '"rssi", "freq", "freq2", "noise", "distance" (about the radio link)');
+  deepStrictEqual(groupsOf({ tempc: [21], rssi: [-70], distance: [3.4] }), ["tempc"]);
+
+  const measured = { freq: around(48), noise: around(70), distance: around(120) };
+  deepStrictEqual(groupsOf({ rssi, ...measured }), ["freq", "noise", "distance"]);
+  deepStrictEqual(groupsOf({ rssi: [-70], distance: [120] }), ["distance"]);
+  deepStrictEqual(groupsOf({ noise: radio.noise, distance }), ["noise", "distance"]);
+});
+
 Deno.test("values tell what names do not", () => {
   const { groups, leftOut } = choose({
     a: LIVELY,
