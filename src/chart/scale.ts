@@ -1,3 +1,5 @@
+import { clamp } from "../common/arithmetic.ts";
+
 /** Maps values to pixels. */
 export class Scale {
   readonly low: number;
@@ -6,14 +8,14 @@ export class Scale {
   readonly #to: number;
 
   constructor(low: number, high: number, from: number, to: number) {
-    [low, high] = [low, high].map((value) => Math.max(-1e100, Math.min(value, 1e100)));
+    [low, high] = [low, high].map((value) => clamp(value, -1e100, 1e100));
     const padding = high > low ? 0 : Math.abs(low) / 100 || 1;
     [this.low, this.high, this.#from, this.#to] = [low - padding, high + padding, from, to];
   }
 
   /** To a tenth of a pixel, and never off the scale. */
   pixel(value: number): number {
-    const share = Math.max(0, Math.min((value - this.low) / (this.high - this.low), 1));
+    const share = clamp((value - this.low) / (this.high - this.low), 0, 1);
     return Math.round(10 * (this.#from + share * (this.#to - this.#from))) / 10;
   }
 

@@ -1,9 +1,9 @@
+import { leastBy } from "../common/arithmetic.ts";
 import type { BookEntry, IncidentBook } from "./incident_book.ts";
 import { Judge } from "./judge.ts";
 import { Lanes } from "./lanes.ts";
 import { isIdle, type Mode, type ModeList, MOST_MODES } from "./mode_list.ts";
 import { ModeTracker } from "./mode_tracker.ts";
-import { leastBy } from "./numbers.ts";
 import { pooled, type Prototype, prototypeOf, remember } from "./prototypes.ts";
 import { ReportedMode } from "./reported_mode.ts";
 import { largerOf } from "./shock_watch.ts";

@@ -1,5 +1,5 @@
+import { decibels, sum } from "../common/arithmetic.ts";
 import { BANDS, type Block, pool } from "../signal/block.ts";
-import { decibels, sum } from "./numbers.ts";
 import type { Gatherer } from "./signal_kind.ts";
 
 // A waveform's fingerprint holds these for each field. All but the mean are in dB.

@@ -1,9 +1,9 @@
+import { leastBy } from "../common/arithmetic.ts";
 import type { Learnt } from "./behaviour.ts";
 import type { BookEntry, Evidence, IncidentBook } from "./incident_book.ts";
 import type { Gathered } from "./lanes.ts";
 import { isIdle, type Mode, nameOf } from "./mode_list.ts";
 import type { ModeTracker } from "./mode_tracker.ts";
-import { leastBy } from "./numbers.ts";
 import { prototypeOf, remember } from "./prototypes.ts";
 import { largerOf, ShockWatch, type Spell } from "./shock_watch.ts";
 import type { Deviation, SignalKind, Usual } from "./signal_kind.ts";

@@ -1,6 +1,6 @@
+import { decibels } from "../common/arithmetic.ts";
 import { formatDuration } from "../common/format.ts";
 import type { IncidentBook } from "./incident_book.ts";
-import { decibels } from "./numbers.ts";
 import { subject } from "./readings.ts";
 import { later, type SampleClock } from "./sample_clock.ts";
 import type { Bound, Finding, Moment } from "./types.ts";

@@ -1,4 +1,4 @@
-import { leastBy, moveTowards } from "./numbers.ts";
+import { leastBy, moveTowards } from "../common/arithmetic.ts";
 import type { SignalKind } from "./signal_kind.ts";
 import type { Moment } from "./types.ts";
 

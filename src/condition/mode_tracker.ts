@@ -1,6 +1,6 @@
+import { moveTowards } from "../common/arithmetic.ts";
 import { ModeFinder } from "./mode_finder.ts";
 import { isIdle, type Mode, ModeList } from "./mode_list.ts";
-import { moveTowards } from "./numbers.ts";
 import type { SignalKind } from "./signal_kind.ts";
 import { Stay } from "./stay.ts";
 import type { Moment } from "./types.ts";

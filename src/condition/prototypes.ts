@@ -1,4 +1,4 @@
-import { leastBy } from "./numbers.ts";
+import { leastBy } from "../common/arithmetic.ts";
 
 /** Points that were alike, as their mean and each value's sum of squared deviations. */
 export interface Prototype {

@@ -1,3 +1,4 @@
+import { decibels, leastBy, mean, placeOfMost } from "../common/arithmetic.ts";
 import { areAxes, EFFORT, SURROUNDINGS, TEMPERATURE } from "./field_names.ts";
 import {
   allowance,
@@ -8,7 +9,6 @@ import {
   temperatureAllowance,
   topOf,
 } from "./field_scale.ts";
-import { decibels, leastBy, mean, placeOfMost } from "./numbers.ts";
 import type { Prototype } from "./prototypes.ts";
 import type { SampleClock } from "./sample_clock.ts";
 import type { Deviation, Gatherer, SignalKind, Usual } from "./signal_kind.ts";

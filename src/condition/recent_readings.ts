@@ -1,5 +1,5 @@
+import { mean } from "../common/arithmetic.ts";
 import { type Block, peakOf } from "../signal/block.ts";
-import { mean } from "./numbers.ts";
 import type { FieldReading } from "./types.ts";
 
 const [MOST_READINGS, LONGEST_SECONDS] = [8, 10];

@@ -1,4 +1,4 @@
-import { decibels, placeOfMost } from "./numbers.ts";
+import { decibels, placeOfMost } from "../common/arithmetic.ts";
 import type { Gatherer, SignalKind } from "./signal_kind.ts";
 import type { Moment } from "./types.ts";
 

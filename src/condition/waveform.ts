@@ -1,8 +1,8 @@
+import { clamp, decibels, leastBy, mean, sum } from "../common/arithmetic.ts";
 import { BANDS, type Block, peakOf } from "../signal/block.ts";
 import { FRAME } from "../signal/frame.ts";
 import { bandPowers, BlockGatherer, column, fingerprintOf, flickerOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
 import { gravityIn, tiltBetween } from "./gravity.ts";
-import { clamp, decibels, leastBy, mean, sum } from "./numbers.ts";
 import type { Prototype } from "./prototypes.ts";
 import type { SampleClock } from "./sample_clock.ts";
 import type { Deviation, Gatherer, SignalKind, Usual } from "./signal_kind.ts";

@@ -1,7 +1,7 @@
+import { clamp, decibels, leastBy, mean } from "../common/arithmetic.ts";
 import { BANDS } from "../signal/block.ts";
 import { column, FIRST_BAND, flickerOf, KURTOSIS, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
 import { tiltBetween } from "./gravity.ts";
-import { clamp, decibels, leastBy, mean } from "./numbers.ts";
 import type { Prototype } from "./prototypes.ts";
 import { TUNING } from "./tuning.ts";
 

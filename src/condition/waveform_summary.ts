@@ -1,6 +1,6 @@
+import { decibels, placeOfMost, sum } from "../common/arithmetic.ts";
 import { BANDS, edgesOf } from "../signal/block.ts";
 import { bandPowers, column, KURTOSIS, LEVEL, MEAN } from "./fingerprint.ts";
-import { decibels, placeOfMost, sum } from "./numbers.ts";
 import type { Usual } from "./signal_kind.ts";
 import { TUNING } from "./tuning.ts";
 import type { Finding } from "./types.ts";

@@ -1,3 +1,4 @@
+import { sum } from "../common/arithmetic.ts";
 import { toNumber } from "../common/numbers.ts";
 import { WAVEFORM_HZ } from "../condition/sample_clock.ts";
 import { statedRate } from "../measurement/stated_rate.ts";
@@ -35,7 +36,7 @@ function fromTimes(times: number[]): number | undefined {
   // The pauses between bursts are no part of the rate.
   const even = steps.filter((step) => step > 0 && step < 2.5 * usual);
   if (even.length < Math.max(8, 0.8 * steps.length)) return undefined;
-  return rounded(1000 * even.length / even.reduce((sum, step) => sum + step));
+  return rounded(1000 * even.length / sum(even));
 }
 
 function fromArrivals({ messages, first, last, longestGap }: TopicSurvey, perMessage: number): number | undefined {

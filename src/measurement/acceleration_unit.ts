@@ -1,3 +1,4 @@
+import { mean } from "../common/arithmetic.ts";
 import type { Classified } from "./classify.ts";
 import type { Group } from "./types.ts";
 
@@ -23,10 +24,9 @@ export function accelerationUnit(members: Classified[]): Unit | undefined {
 }
 
 export function unitByGravity(axes: (readonly number[])[]): Unit | undefined {
-  const meanOf = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
-  const means = axes.map(meanOf);
+  const means = axes.map(mean);
   const length = Math.hypot(...means);
-  const scatter = Math.hypot(...axes.map((values, at) => Math.sqrt(meanOf(values.map((v) => (v - means[at]) ** 2)))));
+  const scatter = Math.hypot(...axes.map((values, at) => Math.sqrt(mean(values.map((v) => (v - means[at]) ** 2)))));
   // The mean of a few samples of a strong vibration could be anything, and a converter's raw counts lie mid-range.
   if (axes[0].length < 5 || scatter / Math.sqrt(axes[0].length) > length / 20) return undefined;
   if (Math.min(...means) > 0.45 * length) return undefined;

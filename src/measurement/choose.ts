@@ -1,7 +1,8 @@
+import { mean } from "../common/arithmetic.ts";
 import { listNames } from "../common/name_list.ts";
 import { accelerationUnit } from "./acceleration_unit.ts";
 import { type Classified, classify } from "./classify.ts";
-import { CONSTANT, needlessAmong } from "./company.ts";
+import { CONSTANT, needlessAmong } from "./needless.ts";
 import type { Candidate, Choice, Group, LeftOut } from "./types.ts";
 import { type Quantity, RADIO } from "./vocabulary.ts";
 
@@ -52,9 +53,7 @@ function partedBySize(members: Classified[]): Classified[][] {
     // Columns that are numbered, or lettered a, b and c, are one sensor's.
     const stem = name.leaf.replace(/\d|^[a-z]$/g, "");
     // What swings about zero has no size to go by.
-    const size = values.every((value) => value > 0)
-      ? values.reduce((sum, value) => sum + value, 0) / values.length
-      : NaN;
+    const size = values.every((value) => value > 0) ? mean(values) : NaN;
     const part = parts.find((other) =>
       other.stem === stem || !(Math.max(size / other.size, other.size / size) > UNLIKE_SIZES)
     );

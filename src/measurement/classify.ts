@@ -1,6 +1,6 @@
 import { type Behaviour, behaviourOf } from "./behaviour.ts";
+import { memoize } from "./memoize.ts";
 import { type Name, parseName } from "./names.ts";
-import { remembering } from "./remembering.ts";
 import type { Candidate } from "./types.ts";
 import {
   AXIS_STEMS,
@@ -29,11 +29,11 @@ const KNOWN_WORDS = new RegExp(
 
 const ALL_QUANTITIES = Object.keys(QUANTITIES) as Quantity[];
 
-const quantityNamed = remembering((words) => ALL_QUANTITIES.find((quantity) => QUANTITIES[quantity][0].test(words)));
-const unknownWords = remembering((words) => words.replace(KNOWN_WORDS, ""));
+const quantityNamed = memoize((words) => ALL_QUANTITIES.find((quantity) => QUANTITIES[quantity][0].test(words)));
+const unknownWords = memoize((words) => words.replace(KNOWN_WORDS, ""));
 /** Each gives the reason that its table has for a text, if any. */
 const [never, seldom, byBranch, byUnit] = [NEVER, SELDOM, BRANCHES, UNITS_OF_NO_MEASUREMENT].map((table) =>
-  remembering((text) => table.find(([, pattern]) => pattern.test(text))?.[0])
+  memoize((text) => table.find(([, pattern]) => pattern.test(text))?.[0])
 );
 
 /** What can be told of a candidate by itself. */

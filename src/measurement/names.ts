@@ -1,4 +1,4 @@
-import { remembering } from "./remembering.ts";
+import { memoize } from "./memoize.ts";
 
 const UNIT_AT_END = /\s*(?:\(([^()]*)\)|\[((?!\d+\])[^[\]"]*)\])$/;
 const AXIS = /^(a|acc|accel|g|gyr|gyro|m|mag|w|f|v)?([xyz])$/;
@@ -17,7 +17,7 @@ export interface Name {
   unit: string | undefined;
 }
 
-export const parseName: (text: string) => Name = remembering((text) => {
+export const parseName: (text: string) => Name = memoize((text) => {
   const name = text.slice(-LONGEST);
   const bracketed = UNIT_AT_END.exec(name);
   const parts = name.slice(0, bracketed?.index).replace(/\[\d+\]$/, "").split(/[./:]|\["|"\]/).filter(Boolean);

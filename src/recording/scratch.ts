@@ -1,3 +1,4 @@
+import { clamp } from "../common/arithmetic.ts";
 import { fileTrouble } from "../common/files.ts";
 
 const MOST_IN_MEMORY = 8 * 2 ** 20;
@@ -27,7 +28,7 @@ export class Scratch implements Disposable {
 
   /** Fills `into`, as far as there are bytes. Returns their count. */
   read(into: Uint8Array, position: number): number {
-    const count = Math.max(0, Math.min(into.length, this.length - position));
+    const count = clamp(this.length - position, 0, into.length);
     if (!this.#file) into.set(this.#memory.subarray(position, position + count));
     else {
       this.#file.seekSync(position, Deno.SeekMode.Start);

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { ChangeDetector, normalDistribution } from "../../mod.ts";
 import { noise } from "../../scripts/harness/signals.ts";
 import { inProject } from "../../scripts/runtime.ts";
-import { mean } from "../../scripts/statistics.ts";
+import { mean } from "../../src/common/arithmetic.ts";
 import { drawFrequencies, PERIOD } from "../../src/detector/frequencies.ts";
 import { KERNELS } from "../../src/detector/kernels.ts";
 import { Random } from "../../src/detector/random.ts";

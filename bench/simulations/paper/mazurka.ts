@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { mean, median, quantile } from "../../../scripts/statistics.ts";
+import { median, quantile } from "../../../scripts/statistics.ts";
+import { mean } from "../../../src/common/arithmetic.ts";
 import { figure } from "../../report.ts";
 import { medianHeuristic } from "./median_heuristic.ts";
 import { type Space, type SplitChoice, Statistic } from "./statistic.ts";

@@ -1,4 +1,4 @@
-import { mean } from "../../../scripts/statistics.ts";
+import { mean } from "../../../src/common/arithmetic.ts";
 import { Random } from "../../../src/detector/random.ts";
 import { Threshold } from "../../../src/detector/threshold.ts";
 import { figure } from "../../report.ts";

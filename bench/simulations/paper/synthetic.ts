@@ -1,5 +1,5 @@
 import { ChangeDetector, type ThresholdRule } from "../../../mod.ts";
-import { mean } from "../../../scripts/statistics.ts";
+import { mean } from "../../../src/common/arithmetic.ts";
 import { Random } from "../../../src/detector/random.ts";
 import { figure } from "../../report.ts";
 import { monteCarloThreshold, RUN_LENGTHS } from "./monte_carlo.ts";

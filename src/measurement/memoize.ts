@@ -2,7 +2,7 @@ const MOST_REMEMBERED = 10_000;
 const LONGEST_REMEMBERED = 300;
 
 /** Keeps a function's answers, in bounded memory. On a large broker, the same few names come thousands of times. */
-export function remembering<Answer>(work: (text: string) => Answer): (text: string) => Answer {
+export function memoize<Answer>(work: (text: string) => Answer): (text: string) => Answer {
   const answers = new Map<string, Answer>();
   return (text) => {
     if (answers.has(text)) return answers.get(text)!;
