@@ -62,9 +62,8 @@ export async function smoke(command: readonly string[]): Promise<string> {
   // judder carries on without its disk, so a runtime that lacks something may show only here.
   deepStrictEqual(agent.stderr.items.filter((line) => /^\S+ (ERROR|WARN)(?! +Alarm raised)/.test(line)), []);
   strictEqual(storedAlarms(folder.file("state/history.db")), expected.length, "alarms in the history");
-  return `Smoke test passed: alarms at samples ${
-    expected.map(({ sample }) => sample).join(" and ")
-  }, the same as from source`;
+  const places = expected.map(({ sample }) => sample).join(" and ");
+  return `Smoke test passed: alarms at samples ${places}, the same as from source`;
 }
 
 function storedAlarms(path: string): unknown {

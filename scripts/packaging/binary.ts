@@ -32,7 +32,7 @@ export async function compile(compilation: Compilation): Promise<string> {
   }
 }
 
-/** A binary runs on the Deno that compiled it. On an old one judder starts, but keeps no state and no history. */
+/** A binary runs on the Deno that compiled it. An old one passes the smoke test, but cannot lock the `stateDir`. */
 export function requireRuntime(version: string): void {
   if (version.localeCompare(DENO_VERSION, "en", { numeric: true }) >= 0) return;
   throw new Error(`Deno ${version} is too old to compile judder. Use "npx -y deno@${DENO_VERSION}" in its place.`);

@@ -1,4 +1,5 @@
 import { DatabaseSync, type SQLInputValue, type StatementSync } from "node:sqlite";
+import { messageOf } from "../common/input_error.ts";
 import { SCHEMA, SCHEMA_VERSION } from "./schema.ts";
 
 const PAGE_BYTES = 4096;
@@ -15,6 +16,7 @@ export class Database implements Disposable {
   readonly #statements = new Map<string, StatementSync>();
   /** Kept open, since closing any handle of the file would drop SQLite's locks on it. */
   #file: Deno.FsFile | undefined;
+  #isOpen = true;
 
   /** Throws if the file cannot be used. */
   constructor(path: string | undefined) {
@@ -44,15 +46,15 @@ export class Database implements Disposable {
 
   /** Gives the number of rows that it changed. */
   run(sql: string, ...values: SQLInputValue[]): number {
-    return Number(this.#statement(sql).run(...values).changes);
+    return Number(this.#statement(sql).run(...bound(sql, values)).changes);
   }
 
   row<Row>(sql: string, ...values: SQLInputValue[]): Row | undefined {
-    return this.#statement(sql).get(...values) as Row | undefined;
+    return this.#statement(sql).get(...bound(sql, values)) as Row | undefined;
   }
 
   rows<Row>(sql: string, ...values: SQLInputValue[]): Row[] {
-    return this.#statement(sql).all(...values) as Row[];
+    return this.#statement(sql).all(...bound(sql, values)) as Row[];
   }
 
   /** The first column of the first row. */
@@ -66,8 +68,9 @@ export class Database implements Disposable {
     try {
       work();
       this.commit();
-    } finally {
+    } catch (error) {
       this.rollBack();
+      throw error;
     }
   }
 
@@ -79,9 +82,13 @@ export class Database implements Disposable {
     this.#sqlite.exec("COMMIT");
   }
 
-  /** Undoes the transaction, if there still is one. */
+  /** Undoes the transaction, unless SQLite has, as it may when the disk is full. */
   rollBack(): void {
-    if (this.#sqlite.isOpen && this.#sqlite.isTransaction) this.#sqlite.exec("ROLLBACK");
+    try {
+      if (this.#isOpen) this.#sqlite.exec("ROLLBACK");
+    } catch (error) {
+      if (!messageOf(error).includes("no transaction is active")) throw error;
+    }
   }
 
   /** Hands some free pages back to the disk. */
@@ -109,7 +116,8 @@ export class Database implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    if (this.#sqlite.isOpen) this.#sqlite.close();
+    if (this.#isOpen) this.#sqlite.close();
+    this.#isOpen = false;
     this.#file?.close();
     this.#file = undefined;
   }
@@ -130,6 +138,12 @@ export class Database implements Disposable {
     if (!this.#statements.has(sql)) this.#statements.set(sql, this.#sqlite.prepare(sql));
     return this.#statements.get(sql)!;
   }
+}
+
+/** Deno 2.4 binds ?1, ?2 and so on only by name. */
+function bound(sql: string, values: SQLInputValue[]): SQLInputValue[] {
+  if (!sql.includes("?1")) return values;
+  return [Object.fromEntries(values.map((value, at) => [`?${at + 1}`, value]))] as never;
 }
 
 export function bytesOf(values: Float32Array): Uint8Array {

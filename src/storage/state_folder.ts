@@ -120,7 +120,12 @@ export class StateFolder implements Disposable {
   #claim(): void {
     Deno.mkdirSync(this.#path, { recursive: true });
     const folder = Deno.openSync(this.#path);
-    if (!folder.tryLockSync(true)) {
+    if (!folder.tryLockSync) {
+      this.#log(
+        "info",
+        `Deno ${Deno.version.deno} cannot try a lock, so a second judder on this stateDir is not refused`,
+      );
+    } else if (!folder.tryLockSync(true)) {
       folder.close();
       throw new FolderInUse(`Another judder is already using the stateDir ${this.#path}. Give each agent its own.`);
     }
