@@ -1,6 +1,6 @@
 import { calibrate, type Calibration } from "../calibration/calibrate.ts";
 import { FEWEST_BLOCKS } from "../calibration/dependence.ts";
-import { excerpt, printable } from "../common/excerpt.ts";
+import { excerpt } from "../common/excerpt.ts";
 import { formatCount, formatDuration } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
 import { holdsMessages } from "../recording/formats.ts";
@@ -35,25 +35,20 @@ export const command: Command = {
         ? loadCaptureRows(source, choice, MOST_VALUES)
         : loadTableRows(source, choice);
     const runLength = samplesIn(args.text("run-length") ?? (rateHz ? "30d" : "1000000"), rateHz);
-    const note = (text: string): void => console.error("%s", printable(text));
+    using progress = new ProgressBar();
+    const { note } = progress;
     notes.forEach(note);
 
-    using progress = new ProgressBar();
     const result = calibrate(rows, {
       dimension: fields.length,
       detector,
       runLength,
       onProgress: (share) => progress.show(share),
     });
-    progress.clear();
-    const span = `${formatCount(runLength)} samples${
-      rateHz ? ` (${formatDuration(runLength / rateHz)} at ${Number(rateHz.toPrecision(3))} Hz)` : ""
-    }`;
-    note(
-      `For at least ${span} between false alarms, the threshold is ${result.threshold}. Theorem 2's is ${
-        result.theorem2.toFixed(2)
-      } by then.`,
-    );
+    const time = rateHz ? ` (${formatDuration(runLength / rateHz)} at ${Number(rateHz.toPrecision(3))} Hz)` : "";
+    const span = `${formatCount(runLength)} samples${time}`;
+    const theorem = `Theorem 2's is ${result.theorem2.toFixed(2)} by then`;
+    note(`For at least ${span} between false alarms, the threshold is ${result.threshold}. ${theorem}.`);
     warningsFor(result, runLength, rows.length / fields.length).forEach(note);
     note("It holds for these detector settings only. Paste this into the config, or into one channel:");
     console.log(
@@ -92,12 +87,10 @@ function warningsFor(result: Calibration, runLength: number, length: number): st
     );
   }
   if (runLength > 10 * length) {
+    const beyond = `what happens in ${formatCount(runLength / length)} times its length`;
+    const basis = `The threshold is extrapolated from runs of ${formatCount(result.simulated)} samples`;
     warnings.push(
-      `Warning: the recording is too short to tell what happens in ${
-        formatCount(runLength / length)
-      } times its length. The threshold is extrapolated from runs of ${
-        formatCount(result.simulated)
-      } samples, and knows nothing of daily cycles or rare events.`,
+      `Warning: the recording is too short to tell ${beyond}. ${basis}, and knows nothing of daily cycles or rare events.`,
     );
   }
   if (result.threshold > result.theorem2 && result.contained) {

@@ -1,5 +1,5 @@
-import { printable } from "../common/excerpt.ts";
 import { messageOf } from "../common/input_error.ts";
+import { printToStderr } from "../common/stderr.ts";
 import { finishesWithin } from "../common/waiting.ts";
 
 const LONGEST_RESCUE_MS = 20_000;
@@ -16,7 +16,7 @@ export function reportCrashes(): void {
     const place = error instanceof Error ? /^\s+at .*/m.exec(error.stack ?? "")?.[0].trim() : undefined;
     const cause = error instanceof Deno.errors.NotCapable ? "lacks a permission" : "has met an unexpected error";
     try {
-      console.error("%s", printable(`judder ${cause}, and stops: ${messageOf(error)}${place ? ` (${place})` : ""}`));
+      printToStderr(`judder ${cause}, and stops: ${messageOf(error)}${place ? ` (${place})` : ""}`);
       await finishesWithin(LONGEST_RESCUE_MS, rescue());
     } finally {
       Deno.exit(1);

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
-import { excerpt, printable } from "../common/excerpt.ts";
+import { excerpt } from "../common/excerpt.ts";
 import { InputError } from "../common/input_error.ts";
+import { printToStderr } from "../common/stderr.ts";
 import { filterProblem } from "../common/topics.ts";
 import { parseBrokerUrl } from "../config/broker_url.ts";
 import { loadBrokerSection, parseBrokerConfig } from "../config/parse.ts";
@@ -37,14 +38,13 @@ export const command: Command = {
     const seconds = args.positiveNumber("seconds") ?? 5;
     const section = args.has("config") ? loadBrokerSection(args.required("config")) : sectionFromFlags(args);
     const settings = parseBrokerConfig(section, args.text("config"));
-    const note = (text: string): void => console.error("%s", printable(text));
 
-    note(`Listening to ${filter} at ${parseBrokerUrl(settings.url)!.shown} for ${seconds} s`);
+    printToStderr(`Listening to ${filter} at ${parseBrokerUrl(settings.url)!.shown} for ${seconds} s`);
     const started = performance.now();
     const survey = await listen(settings, filter, seconds, stopSignal());
     const listened = Math.min(seconds, (performance.now() - started) / 1000);
     const { channels, findings, notes } = propose(survey);
-    [...tableOf(findings, listened), ...notes, ...listeningNotes(survey, findings, listened)].forEach(note);
+    [...tableOf(findings, listened), ...notes, ...listeningNotes(survey, findings, listened)].forEach(printToStderr);
     if (channels.length === 0) {
       const cause = findings.length > 0
         ? "No topic carries a measurement that judder can read unaided"
@@ -55,7 +55,7 @@ export const command: Command = {
     }
     const mqtt = withoutSecrets(section as Partial<BrokerSettings>, settings, args.text("config"));
     if (mqtt.passwordEnv === PASSWORD_VARIABLE) {
-      note(`The config leaves the password out. Put it in ${PASSWORD_VARIABLE}.`);
+      printToStderr(`The config leaves the password out. Put it in ${PASSWORD_VARIABLE}.`);
     }
     console.log("%s", JSON.stringify({ mqtt, channels, stateDir: "state", http: {} }, null, 2));
   },

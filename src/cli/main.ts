@@ -1,5 +1,6 @@
 import { excerpt } from "../common/excerpt.ts";
 import { InputError, messageOf } from "../common/input_error.ts";
+import { printToStderr } from "../common/stderr.ts";
 import { VERSION } from "../common/version.ts";
 import { helpFor, parseArguments } from "./command.ts";
 import { COMMANDS, EXIT_STATUSES, PURPOSE } from "./command_list.ts";
@@ -35,6 +36,6 @@ try {
   await dispatch(Deno.args);
   Deno.exit(0);
 } catch (error) {
-  console.error("%s", messageOf(error));
+  messageOf(error).split("\n").forEach(printToStderr);
   Deno.exit(error instanceof InputError ? 2 : 1);
 }

@@ -1,3 +1,5 @@
+import { printToStderr } from "../common/stderr.ts";
+
 const WIDTH = 30;
 
 /** A bar on stderr, if that is a terminal. */
@@ -14,27 +16,27 @@ export class ProgressBar implements Disposable {
     if (!this.#enabled) return;
     const parts = share === undefined ? [words] : [barOf(Math.floor(100 * Math.min(share, 1))), words];
     const line = parts.join(" ").trimEnd();
-    if (line !== this.#shown) this.#write(`\r${line}\x1b[K`);
+    if (line !== this.#shown) this.#draw(`\r${line}\x1b[K`);
     this.#shown = line;
   }
 
   /** Takes the bar off the line, so that something else can be printed. */
   clear(): void {
-    if (this.#shown !== undefined) this.#write("\r\x1b[K");
+    if (this.#shown !== undefined) this.#draw("\r\x1b[K");
     this.#shown = undefined;
   }
 
   /** Prints a line in the bar's place, terminal or not. */
-  note(line: string): void {
+  readonly note = (line: string): void => {
     this.clear();
-    this.#write(`${line}\n`);
-  }
+    printToStderr(line);
+  };
 
   [Symbol.dispose](): void {
     this.clear();
   }
 
-  #write(text: string): void {
+  #draw(text: string): void {
     const bytes = new TextEncoder().encode(text);
     try {
       for (let written = 0; written < bytes.length;) written += Deno.stderr.writeSync(bytes.subarray(written));

@@ -1,4 +1,4 @@
-import { excerpt, printable } from "../common/excerpt.ts";
+import { excerpt } from "../common/excerpt.ts";
 import { counted, formatCount, formatDuration } from "../common/format.ts";
 import { finishesWithin } from "../common/waiting.ts";
 import { loadConfig } from "../config/parse.ts";
@@ -32,7 +32,7 @@ export const command: Command = {
     const stopped = stopSignal();
     const output = new CaptureOutput(path);
     using progress = new ProgressBar(path !== undefined || !Deno.stdout.isTerminal());
-    const note = (text: string): void => progress.note(printable(text));
+    const { note } = progress;
     const recorder = new CaptureRecorder(config, output, (level, message) => level !== "debug" && note(message));
     try {
       const interrupted = stopped.then(() => Promise.reject(new Error(`Stopped before ${recorder.url} answered`)));

@@ -1,5 +1,4 @@
 import { resolve } from "node:path";
-import { printable } from "../common/excerpt.ts";
 import { fileTrouble } from "../common/files.ts";
 import { counted } from "../common/format.ts";
 import { InputError } from "../common/input_error.ts";
@@ -36,10 +35,6 @@ export const command: Command = {
     using source = new LineSource(args.operand);
     using progress = new ProgressBar();
     source.onProgress = (share) => progress.show(share);
-    const note = (text: string): void => {
-      progress.clear();
-      console.error("%s", printable(text));
-    };
     const subject = args.has("incidents") ? "incident" : "alarm";
     const printer = <Message extends Numbered>(printRow: (message: Message) => void) => (message: Message): void => {
       progress.clear();
@@ -50,7 +45,7 @@ export const command: Command = {
       ...choice,
       learnSamples,
       plotted: plotPath !== undefined,
-      onNote: note,
+      onNote: progress.note,
       ...subject === "alarm" ? { onAlarm: printer(alarmTable()) } : { onIncident: printer(incidentTable()) },
     });
 
@@ -59,7 +54,7 @@ export const command: Command = {
     if (!args.has("json")) console.log(`${counted(found, subject)} in ${counted(samples, "sample")}.`);
     if (plotPath) writePlot(plotPath, channels[0].plot!.toSvg(subject));
     const notes = channels.flatMap((channel) => subject === "alarm" ? channel.hint() ?? [] : channel.conditionNotes());
-    notes.slice(0, 20).forEach(note);
+    notes.slice(0, 20).forEach(progress.note);
   },
 };
 

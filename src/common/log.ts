@@ -1,4 +1,5 @@
 import { printable } from "./excerpt.ts";
+import { printToStderr } from "./stderr.ts";
 
 /** How much a log line matters. */
 export type LogLevel = "debug" | "info" | "warn" | "error";
@@ -11,7 +12,7 @@ const SYSLOG_PRIORITY: Record<LogLevel, number> = { debug: 7, info: 6, warn: 4, 
 /** A log that writes one line an event, to stderr unless told otherwise. */
 export function createLog(
   settings: { level: LogLevel; format: "text" | "json" },
-  write: (line: string) => void = writeToStderr,
+  write: (line: string) => void = printToStderr,
 ): Log {
   // journald adds the time itself, and reads the priority from a <n> prefix.
   const underJournald = Deno.env.has("JOURNAL_STREAM") && !Deno.stderr.isTerminal();
@@ -23,12 +24,4 @@ export function createLog(
     const pairs = Object.entries(facts).map(([key, value]) => ` ${key}=${JSON.stringify(value)}`).join("");
     write(printable(`${start}${level.toUpperCase().padEnd(5)} ${message}${pairs}`));
   };
-}
-
-function writeToStderr(line: string): void {
-  try {
-    console.error("%s", line);
-  } catch {
-    // The log's disk is full. Detection and delivery matter more, and there is nowhere else to say so.
-  }
 }

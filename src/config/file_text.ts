@@ -1,6 +1,6 @@
 import { type JSONVisitor, visit } from "jsonc-parser";
-import { printable } from "../common/excerpt.ts";
 import { readSmallFile } from "../common/files.ts";
+import { printToStderr } from "../common/stderr.ts";
 import { decodeFile, encodingOfFile, seemsGarbled } from "../common/text_encoding.ts";
 import { ConfigError, keyPath, shownValue } from "./problems.ts";
 
@@ -34,7 +34,7 @@ export function readConfigText(path: string): string {
   if (texts.length > 0) {
     const [{ key, value }] = texts;
     const cause = `the encoding of ${path} is not UTF-8, so it is read as Windows-1252`;
-    console.error("%s", printable(`Warning: ${cause}, in which ${key} is ${shownValue(value, key)}. ${ADVICE}.`));
+    printToStderr(`Warning: ${cause}, in which ${key} is ${shownValue(value, key)}. ${ADVICE}.`);
   }
   return text;
 }
