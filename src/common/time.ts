@@ -25,5 +25,8 @@ export function unitOfEpoch(value: number): Exclude<TimeUnit, "auto"> | undefine
 function parseIso(text: string): number {
   if (!ISO_DATE_TIME.test(text)) return NaN;
   const [date, time] = [text.slice(0, 10), text.slice(11).replace(",", ".").replace(" ", "")];
+  // Date.parse would take 31 February for 3 March.
+  const day = Number(date.slice(8));
+  if (day > 28 && new Date(date).getUTCDate() !== day) return NaN;
   return Date.parse(`${date}T${time.replace(/([+-]\d\d)$/, "$1:00")}`);
 }

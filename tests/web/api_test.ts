@@ -62,6 +62,8 @@ Deno.test("a bad command or range gets a 4xx that says why, and changes nothing"
       ["commands", 405],
       ["trend", 400],
       ["trend?channel=fan&from=0", 400],
+      ["trend?channel=fan&to=2026-02-31", 400],
+      ["incidents?from=2026-04-31T12:00:00Z", 400],
       ["trend?channel=fan&from=2026-02-01&to=2026-01-01", 400],
       ["trend?channel=fan&to=soon", 400],
       ["trend?channel=fan&field=w", 404],
