@@ -13,3 +13,8 @@ export async function finishesWithin(milliseconds: number, work: Promise<unknown
     clearTimeout(timer);
   }
 }
+
+/** Lets the event loop take a turn, so that long work gives way to the samples. */
+export function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}

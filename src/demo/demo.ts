@@ -15,7 +15,7 @@ const SEND_EVERY_MS = 50;
 
 /** Runs a broker, simulated machines and the real agent until `stopped` resolves, and tells what happens. */
 export async function runDemo(stopped: Promise<unknown>, say: (line: string) => void): Promise<void> {
-  const stderr = createLog({ level: "error", format: "text" });
+  const log = createLog({ level: "error", format: "text" });
   await using broker = await startEmbeddedBroker();
   const configOn = (port: number): Config =>
     parseConfig({
@@ -25,7 +25,7 @@ export async function runDemo(stopped: Promise<unknown>, say: (line: string) => 
       modes: { learnSamples: LEARN_SECONDS * RATE_HZ },
       http: { port },
     });
-  const startOn = (port: number): Promise<Agent> => Agent.start(configOn(port), { log: stderr });
+  const startOn = (port: number): Promise<Agent> => Agent.start(configOn(port), { log });
   await using agent = await startOn(PAGE_PORT).catch(() => startOn(0));
 
   const machines = [
@@ -44,7 +44,7 @@ export async function runDemo(stopped: Promise<unknown>, say: (line: string) => 
 
   const link = new Link(configOn(0).mqtt, {
     filters: ["judder/incidents/#", "judder/channels/#"],
-    log: stderr,
+    log,
     onMessage: narrator(say),
   });
   let start: number | undefined;
@@ -57,14 +57,8 @@ export async function runDemo(stopped: Promise<unknown>, say: (line: string) => 
       say(`The simulated bearing in ${faulty.name} starts to knock.`);
     }
     for (const machine of machines) {
-      link.connection.publish(
-        "sample",
-        `sensors/${machine.name}/accel`,
-        JSON.stringify(machine.samplesUntil(seconds)),
-        0,
-        false,
-      )
-        .catch(() => {});
+      const payload = JSON.stringify(machine.samplesUntil(seconds));
+      link.connection.publish("sample", `sensors/${machine.name}/accel`, payload, 0, false).catch(() => {});
     }
   }, SEND_EVERY_MS);
   await stopped;

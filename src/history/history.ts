@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { fileTrouble } from "../common/files.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
-import { finishesWithin } from "../common/waiting.ts";
+import { finishesWithin, nextTurn } from "../common/waiting.ts";
 import { Database } from "./database.ts";
 import { expireHours, makeRoom, type Steps, tidy } from "./tidying.ts";
 import { DAY_MS } from "./types.ts";
@@ -129,7 +129,7 @@ export class History {
   /** The same as `read`, for a query that yields wherever it may be paused. */
   async readInSteps<Result>(query: (database: Database) => Generator<void, Result>): Promise<Result> {
     const [database, steps] = this.read((database) => [database, query(database)] as const);
-    for (;; await pause()) {
+    for (;; await nextTurn()) {
       if (database !== this.#database) throw new HistoryUnavailable("The history was closed");
       const step = this.read(() => sliceOf(steps));
       if (step.done) return step.value;
@@ -158,7 +158,7 @@ export class History {
       if (database !== this.#database) return;
       if (this.#chores.length === 0 && this.#writes.length === 0) await database.sync();
       if (database.logBytes > this.#logBytes) await database.checkpoint();
-      if (this.#writes.length + this.#chores.length > 0) await pause();
+      if (this.#writes.length + this.#chores.length > 0) await nextTurn();
     } while (database === this.#database && this.#writes.length + (this.#isStopping ? 0 : this.#chores.length) > 0);
     if (database !== this.#database) return;
     if (this.problem) this.#quietLog("info", "The history is being kept again");
@@ -174,7 +174,7 @@ export class History {
     database.begin();
     try {
       for (let slices = 1; !sliceOf(steps).done && slices < SLICES_A_COMMIT; slices++) {
-        await pause();
+        await nextTurn();
         if (database !== this.#database) throw new Error("it was closed");
       }
       database.commit();
@@ -258,9 +258,8 @@ export class History {
     if (isDamage(error) && this.#setAside()) {
       // Damage that comes back is a failing card, and not worth trying again at once.
       if (!this.loss) this.#retryAt = 0;
-      this.loss = `${where} was damaged: ${
-        fileTrouble(error)
-      }. It is set aside with the ending .bad, and the history starts afresh`;
+      const damage = `${where} was damaged: ${fileTrouble(error)}`;
+      this.loss = `${damage}. It is set aside with the ending .bad, and the history starts afresh`;
       this.problem = "The history is starting afresh";
       return this.#quietLog("error", this.loss);
     }
@@ -294,8 +293,4 @@ function sliceOf<Result>(steps: Generator<void, Result>): IteratorResult<void, R
     const step = steps.next();
     if (step.done || performance.now() >= until) return step;
   }
-}
-
-function pause(): Promise<void> {
-  return new Promise((resolve) => setTimeout(resolve));
 }

@@ -78,7 +78,6 @@ function describe({ channel, event, summary, reason, detectedAt }: IncidentEvent
   const time = Date.parse(detectedAt ?? "");
   const when = Date.now() - time > LATE_MS ? ` at ${formatMoment(time)}` : "";
   if (event !== "closed") return `${isNew ? "Opened" : "Worse"} on ${channel}${when}: ${summary}`;
-  return `${isNew ? "Opened and closed" : "Closed"} on ${channel}${when}. ${
-    CLOSING_REASONS[reason!]
-  }. It was: ${summary}`;
+  const what = isNew ? "Opened and closed" : "Closed";
+  return `${what} on ${channel}${when}. ${CLOSING_REASONS[reason!]}. It was: ${summary}`;
 }

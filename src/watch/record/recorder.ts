@@ -1,3 +1,4 @@
+import { nextTurn } from "../../common/waiting.ts";
 import type { Command, Incident, IncidentEvent } from "../../condition/types.ts";
 import { findChannel, forgetChannel, inherit, renameMode } from "../../history/channels.ts";
 import { clippedModes, dropModeClips, keepIncidentClips, keepModeClip } from "../../history/clips.ts";
@@ -177,12 +178,11 @@ export class Recorder {
     for (const channel of this.#new) {
       this.#new.delete(channel);
       const [record, now] = [channel.record!, Date.now()];
-      const past = await this.history.readInSteps((database) =>
-        readTrend(database, record.subject, now - RECALLED_MS, now)
-      )
-        .catch(() => []);
+      const trend = (database: Database): ReturnType<typeof readTrend> =>
+        readTrend(database, record.subject, now - RECALLED_MS, now);
+      const past = await this.history.readInSteps(trend).catch(() => []);
       record.recall(past.filter(({ start }) => start > now - DAY_MS), midnightOf(now));
-      await new Promise((resolve) => setTimeout(resolve));
+      await nextTurn();
     }
     this.#isRecalling = false;
   }

@@ -45,13 +45,8 @@ export class UsualClips {
     const fresh = { levels: levelsOfClip(clip, 4), samples: clip.values.length };
     const costOf = ({ levels, samples }: Kept): number => distance(levels, wanted) - PER_HALVING * Math.log2(samples);
     const kept = this.#kept!.get(id);
-    if (
-      kept
-        ? costOf(fresh) > costOf(kept) - CLEARLY
-        : !this.#monitor.isLearning && distance(fresh.levels, wanted) > FARTHEST
-    ) {
-      return false;
-    }
+    if (kept && costOf(fresh) > costOf(kept) - CLEARLY) return false;
+    if (!kept && !this.#monitor.isLearning && distance(fresh.levels, wanted) > FARTHEST) return false;
     this.#kept!.set(id, fresh);
     return true;
   }

@@ -7,6 +7,7 @@ import { unitName, unitOfField } from "../../condition/units.ts";
 import { address, type Shown } from "./parts.ts";
 
 const SPANS = { Hour: 1, Day: 24, Week: 7 * 24, Month: 30 * 24, Year: 365 * 24 };
+const MOVES = [["Show", "earlier", "‹"], ["Zoom", "in", "+"], ["Zoom", "out", "−"], ["Show", "later", "›"]];
 const MEASURES = { rms: "RMS vibration", peak: "Peak", value: "Mean and range" };
 
 /** One thing that the trend can show. */
@@ -23,15 +24,12 @@ export function trendChart({ channel: { name, fields, config, record }, conditio
     limits: limitsOn(view, config.bounds ?? []),
   }));
   const isYoung = (record!.smallTrend.points[0]?.time ?? Infinity) > Date.now() - HOUR_MS;
+  const chosen = isYoung ? "Hour" : "Day";
   const spans = Object.entries(SPANS).map(([label, hours]) =>
-    markup`<button type="button" data-hours="${hours}" aria-pressed="${
-      String(label === (isYoung ? "Hour" : "Day"))
-    }">${label}</button>`
+    markup`<button type="button" data-hours="${hours}" aria-pressed="${String(label === chosen)}">${label}</button>`
   );
-  const moves = Object.entries({ earlier: "‹", in: "+", out: "−", later: "›" }).map(([move, sign]) =>
-    markup`<button type="button" data-move="${move}" aria-label="${
-      sign === "+" || sign === "−" ? `Zoom ${move}` : `Show ${move}`
-    }">${sign}</button>`
+  const moves = MOVES.map(([verb, move, sign]) =>
+    markup`<button type="button" data-move="${move}" aria-label="${verb} ${move}">${sign}</button>`
   );
   const controls = markup`${chooser("What to show", views.map(({ label }) => label))}
     <div role="group" aria-label="Span">${spans}</div><div role="group" aria-label="Zoom and move">${moves}</div>`;

@@ -16,20 +16,17 @@ function contentOf(channel: ChannelReport, width: number): Markup {
   const percent = Math.min(100, Math.floor(100 * Math.max(...channel.readings().map(({ nearness }) => nearness))));
   const tooSmall = small && `By sample ${formatCount(small.sample)}, the ${small.view} view saw a change too small ` +
       `for an alarm: MMD ${small.mmd.toFixed(2)}, under a minChange of ${small.minChange}.`;
-  return markup`${
-    facts({
-      "Samples in all": formatCount(channel.samples),
-      Rejected: Object.entries(channel.rejected).map(([reason, count]) =>
-        `${formatCount(count)} ${reason}`
-      ).join(", ") || "0",
-      "Views watching": channel.watching.join(", ") || "none",
-      "Nearness to alarm":
-        markup`<meter max="100" high="80" optimum="0" value="${percent}" aria-label="Nearness to an alarm"></meter> ${percent}%`,
-    })
-  }${tooSmall && markup`<p class="note">${tooSmall}</p>`}${chartOf(channel, width)}
-    <h2>Recent changes</h2>${
-    recentAlarms.length > 0 ? markup`<ul>${recentAlarms.map(alarmItem)}</ul>` : markup`<p>None.</p>`
-  }`;
+  const rejected = Object.entries(channel.rejected).map(([reason, count]) => `${formatCount(count)} ${reason}`);
+  const about = facts({
+    "Samples in all": formatCount(channel.samples),
+    Rejected: rejected.join(", ") || "0",
+    "Views watching": channel.watching.join(", ") || "none",
+    "Nearness to alarm":
+      markup`<meter max="100" high="80" optimum="0" value="${percent}" aria-label="Nearness to an alarm"></meter> ${percent}%`,
+  });
+  const changes = recentAlarms.length > 0 ? markup`<ul>${recentAlarms.map(alarmItem)}</ul>` : markup`<p>None.</p>`;
+  return markup`${about}${tooSmall && markup`<p class="note">${tooSmall}</p>`}${chartOf(channel, width)}
+    <h2>Recent changes</h2>${changes}`;
 }
 
 function chartOf({ trace, recentAlarms, fields }: ChannelReport, width: number): Markup {
@@ -45,8 +42,7 @@ function chartOf({ trace, recentAlarms, fields }: ChannelReport, width: number):
 function alarmItem({ summary, raisedAt, changedAt, changeSample, detectedAt, sample, view }: PastAlarm): Markup {
   const place = (time: string | null, sample: number): Markup | string =>
     time ? moment(time) : `sample ${formatCount(sample)}`;
+  const [began, found] = [place(changedAt, changeSample), place(detectedAt, sample)];
   return markup`<li><b>${summary}</b> <small>${timeSince(raisedAt)} ago</small><br>
-    <small>Began about ${place(changedAt, changeSample)}; found ${
-    place(detectedAt, sample)
-  } by the ${view} view.</small>`;
+    <small>Began about ${began}; found ${found} by the ${view} view.</small>`;
 }

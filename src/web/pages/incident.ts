@@ -49,25 +49,19 @@ function evidence({ incident, field, kind }: PastIncident, now: Clip | undefined
   if (!now) return section("The signal", markup`<p>No clip of the signal is kept for this incident.</p>`, "evidence");
   const download = (role: string, text: string): Markup =>
     markup`<a href="${address("api/clip", { incident, role })}" download>${text}</a>`;
+  const taken = moment(now.endedAt);
   const basis = usual
-    ? markup`“Now” is from ${moment(now.endedAt)}. “Usual” is the mode “${usual.mode ?? ""}”, from ${
-      moment(usual.endedAt)
-    }.`
-    : markup`This is from ${moment(now.endedAt)}. No healthy clip had been kept by then, to set beside it.`;
+    ? markup`“Now” is from ${taken}. “Usual” is the mode “${usual.mode ?? ""}”, from ${moment(usual.endedAt)}.`
+    : markup`This is from ${taken}. No healthy clip had been kept by then, to set beside it.`;
+  const usualLink = usual && download("usual", "Download the usual clip (CSV)");
   const content = markup`${evidenceChart(incident, now.fields, field, now.endedAt)}<p><small>${basis}</small></p>
-    <p class="links">${download("now", "Download the clip (CSV)")} ${
-    usual && download("usual", "Download the usual clip (CSV)")
-  }</p>`;
-  return section(
-    kind === "silent" ? "Its last samples" : usual ? "Usual against now" : "The signal",
-    content,
-    "evidence",
-  );
+    <p class="links">${download("now", "Download the clip (CSV)")} ${usualLink}</p>`;
+  const title = kind === "silent" ? "Its last samples" : usual ? "Usual against now" : "The signal";
+  return section(title, content, "evidence");
 }
 
 function storyItem({ at, what, text }: Entry): Markup {
   const detail = what === "closed" ? CLOSING_REASONS[text as ClosingReason] : what !== "acknowledged" && text;
-  return markup`<li><small>${moment(at)}</small> <span><b>${what[0].toUpperCase()}${what.slice(1)}</b>${
-    detail && `: ${detail}`
-  }</span>`;
+  const event = what[0].toUpperCase() + what.slice(1);
+  return markup`<li><small>${moment(at)}</small> <span><b>${event}</b>${detail && `: ${detail}`}</span>`;
 }

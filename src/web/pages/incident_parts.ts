@@ -31,10 +31,9 @@ export function incidentCard({ readOnly }: Visit, incident: Incident, namesMachi
 }
 
 export function incidentTable(incidents: readonly PastIncident[], namesMachine: boolean): Markup {
+  const machine = ({ channel }: Incident): Markup => markup`<th scope="row">${machineLink(channel)}`;
   const rows = incidents.map((incident) =>
-    markup`<tr data-key="${incident.incident}">${
-      namesMachine && markup`<th scope="row">${machineLink(incident.channel)}`
-    }
+    markup`<tr data-key="${incident.incident}">${namesMachine && machine(incident)}
       <td class="tight">${badge(incident.status)}<td class="wide">${incidentLink(incident)}
       <td class="tight"><small>${moment(incident.raisedAt)}</small>
       <td><small>${incident.reason && CLOSING_REASONS[incident.reason]}</small></tr>`

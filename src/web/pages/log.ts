@@ -3,7 +3,7 @@ import { readEntries } from "../../history/journal.ts";
 import { wholeIn } from "../query.ts";
 import type { Visit } from "../site.ts";
 import { page, troubleBanner } from "./layout.ts";
-import { address, machineLink, moment, pager } from "./parts.ts";
+import { address, machineLink, moment, newestFirstPager } from "./parts.ts";
 
 const ROWS_A_PAGE = 200;
 const MOST_PAGES = 1000;
@@ -23,9 +23,6 @@ export async function logPage({ report, query, history }: Visit): Promise<Markup
   const content = markup`${troubleBanner(report)}<div data-key="log"><h1>Log of ${machineLink(channel)}</h1>
     <p><small>Every change in its signal, healthy starts and stops included, and every command.</small></p>
     ${items.length > 0 ? markup`<ol class="story">${items}</ol>` : markup`<p>Nothing yet.</p>`}
-    ${
-    (hasMore || shown > 1) &&
-    pager(shown > 1 && link(shown - 1), `Page ${shown}, newest first`, hasMore && link(shown + 1))
-  }</div>`;
+    ${newestFirstPager(shown, hasMore, link)}</div>`;
   return page(report, { title: `Log of ${channel}`, section: "Machines" }, content);
 }

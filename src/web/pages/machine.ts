@@ -35,6 +35,7 @@ export async function machinePage(visit: Visit): Promise<Markup> {
   const actions = readOnly
     ? markup`<p><small>${readOnly}.</small></p>`
     : markup`<div class="actions">${machineButtons(name, condition, modes !== false)}</div>`;
+  const boundItems = bounds.map((bound) => markup`<li>${describeBound(bound)}`);
   const content = markup`${troubleBanner(report)}
     <div data-key="head"><h1>${name} ${conditionBadge(shown)}</h1>${headlineFacts(shown)}
     ${doubtsOf(condition).map((doubt) => markup`<p class="note">${doubt}.</p>`)}
@@ -42,10 +43,7 @@ export async function machinePage(visit: Visit): Promise<Markup> {
     ${section("Trend", trendChart(shown))}
     ${section("Live", markup`${liveChart(shown)}${readingsTable(shown)}`)}
     ${section("Modes", modeTable(visit, shown))}
-    ${
-    bounds.length > 0 &&
-    section("Bounds", markup`<ul>${bounds.map((bound) => markup`<li>${describeBound(bound)}`)}</ul>`)
-  }
+    ${bounds.length > 0 && section("Bounds", markup`<ul>${boundItems}</ul>`)}
     ${section("Past incidents", markup`${past.length > 0 ? incidentTable(past, false) : markup`<p>None.</p>`}${links}`)}
     ${section("Manage", actions)}${detectorDetails(channel, query)}`;
   return page(report, { title: name, section: "Machines" }, content);
@@ -80,9 +78,8 @@ function modeTable({ readOnly }: Visit, { channel: { name, config }, condition }
       .map(([field, level]) =>
         markup`<span class="level"><small>${field}</small> ${amount(level, unitOfField(field, config.unit))}</span> `
       );
-    return markup`<tr data-key="${id}"><th scope="row">${mode} ${
-      mode === condition.mode && markup`<span class="badge present">now</span>`
-    }
+    const present = mode === condition.mode && markup`<span class="badge present">now</span>`;
+    return markup`<tr data-key="${id}"><th scope="row">${mode} ${present}
       <td class="wide">${levels}<td class="tight">${!readOnly && renameButton(name, mode)}</tr>`;
   });
   const usual = condition.signal === "waveform" ? "Usual RMS" : "Usual reading";

@@ -26,11 +26,10 @@ export function machineTable(channels: Shown[], find: string, wantedPage: number
   const shown = Math.max(1, Math.min(Math.floor(wantedPage) || 1, pages));
   const link = (page: number): string | false => page >= 1 && page <= pages && address("./", { find, page });
   const rows = sorted.slice((shown - 1) * ROWS_A_PAGE, shown * ROWS_A_PAGE).map(({ row }) => machineRow(row));
+  const position = `Page ${shown} of ${pages}, those that need attention first`;
   return markup`<table class="machines"><thead><tr><th>Machine<th>Condition<th>Mode<th>Now<th>Trend, up to a day<th>Ran today</thead>
     <tbody>${rows}</tbody></table>
-    ${
-    pages > 1 && pager(link(shown - 1), `Page ${shown} of ${pages}, those that need attention first`, link(shown + 1))
-  }`;
+    ${pages > 1 && pager(link(shown - 1), position, link(shown + 1))}`;
 }
 
 function machineRow(row: Shown): Markup {

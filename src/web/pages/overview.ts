@@ -23,18 +23,16 @@ export function overviewPage(visit: Visit): Markup {
   const table = found.length > 0
     ? machineTable(found, search, Number(query.get("page")))
     : markup`<p>No machine has “${search}” in its name.</p>`;
-  const content = markup`${banner}${cards(visit, found)}${channels.length > 0 && section("Machines", table)}${
-    intake(report)
-  }`;
+  const machines = channels.length > 0 && section("Machines", table);
+  const content = markup`${banner}${cards(visit, found)}${machines}${intake(report)}`;
   return page(report, { title: headline, section: "Machines", controls }, content);
 }
 
 function cards(visit: Visit, channels: Shown[]): Markup {
   const incidents = byUrgency(channels.flatMap(({ condition }) => condition.incidents));
   const more = incidents.length - MOST_CARDS;
-  return markup`<div data-key="cards">${
-    incidents.slice(0, MOST_CARDS).map((incident) => incidentCard(visit, incident, true))
-  }
+  const first = incidents.slice(0, MOST_CARDS).map((incident) => incidentCard(visit, incident, true));
+  return markup`<div data-key="cards">${first}
     ${more > 0 && markup`<p><a href="incidents?status=unclosed">${counted(more, "more incident")}</a></p>`}</div>`;
 }
 

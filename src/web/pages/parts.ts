@@ -73,7 +73,12 @@ export function facts(values: Record<string, Markup | string | false | undefined
 export function pager(previous: string | false, position: string, next: string | false): Markup {
   const link = (to: string | false, text: string): Markup =>
     to ? markup`<a href="${to}">${text}</a>` : markup`<span></span>`;
-  return markup`<nav class="pager" aria-label="Pages">${link(previous, "Previous")}<small>${position}</small>${
-    link(next, "Next")
-  }</nav>`;
+  const [back, forth] = [link(previous, "Previous"), link(next, "Next")];
+  return markup`<nav class="pager" aria-label="Pages">${back}<small>${position}</small>${forth}</nav>`;
+}
+
+/** For a list whose length is not known. One that fits on a page needs none. */
+export function newestFirstPager(shown: number, hasMore: boolean, link: (page: number) => string): Markup | false {
+  if (shown === 1 && !hasMore) return false;
+  return pager(shown > 1 && link(shown - 1), `Page ${shown}, newest first`, hasMore && link(shown + 1));
 }
