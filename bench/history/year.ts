@@ -1,7 +1,8 @@
 import { enrolChannel, modeIdOf } from "../../src/history/channels.ts";
 import { keepIncidentClips, keepModeClip } from "../../src/history/clips.ts";
 import { bytesOf, Database } from "../../src/history/database.ts";
-import { addEntry, addIncidentEvent } from "../../src/history/journal.ts";
+import { addEntry } from "../../src/history/entries.ts";
+import { addIncidentEvent } from "../../src/history/incidents.ts";
 import { type Clip, DAY_MS, HOUR_MS, MINUTE_MS, type Subject } from "../../src/history/types.ts";
 import type { IncidentEvent } from "../../src/condition/types.ts";
 import { noise } from "../../scripts/harness/signals.ts";

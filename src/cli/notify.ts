@@ -1,9 +1,9 @@
 import { printable } from "../common/excerpt.ts";
 import { InputError } from "../common/input_error.ts";
 import { loadConfig } from "../config/parse.ts";
+import { defaultAgentId } from "../delivery/agent_id.ts";
 import { trialMessage } from "../delivery/notify/message.ts";
 import { post } from "../delivery/notify/webhook.ts";
-import { defaultAgentId } from "../delivery/own_topics.ts";
 import type { Command } from "./command.ts";
 
 export const command: Command = {

@@ -2,7 +2,7 @@ const DEFAULT_PORTS = { mqtt: 1883, mqtts: 8883, ws: 80, wss: 443 };
 const ALIASES: Record<string, string> = { tcp: "mqtt", ssl: "mqtts", tls: "mqtts" };
 
 /** A broker's URL in parts. */
-export interface BrokerUrl {
+interface BrokerUrl {
   scheme: keyof typeof DEFAULT_PORTS;
   host: string;
   port: number;

@@ -7,12 +7,9 @@ import { formatOf } from "../payload/decoder.ts";
 import { fieldsOf, pathsOf } from "../payload/fields.ts";
 import { LONGEST_NAME } from "../payload/sparkplug/metric_table.ts";
 import { sparkplugFilterProblem } from "../payload/sparkplug/topics.ts";
-import { keyPath } from "./problems.ts";
+import { keyPath, type Report } from "./problems.ts";
 import type { ChannelConfig } from "./schema/config.ts";
 import { payloadPath } from "./schema/parts.ts";
-
-/** Reports a problem with one of a section's keys. */
-export type Report = (key: string, message: string) => void;
 
 /** Checks that the keys of one entry of `channels`, each valid by itself, make sense together. */
 export function checkChannel(channel: ChannelConfig, prefix: string, report: Report): void {

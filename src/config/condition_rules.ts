@@ -1,6 +1,6 @@
 import { boundProblems } from "../condition/bound_rules.ts";
 import { fieldNames } from "../payload/fields.ts";
-import type { Report } from "./channel_rules.ts";
+import type { Report } from "./problems.ts";
 import type { ChannelConfig, Config } from "./schema/config.ts";
 
 type Modes = Config["modes"];

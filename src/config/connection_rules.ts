@@ -1,10 +1,10 @@
 import { excerpt } from "../common/excerpt.ts";
-import { fileTrouble } from "../common/files.ts";
 import { isLoopback } from "../common/loopback.ts";
 import { parseBrokerUrl } from "./broker_url.ts";
-import type { Report } from "./channel_rules.ts";
+import { type Locate, readNamedFile } from "./named_files.ts";
+import type { Report } from "./problems.ts";
 import type { Config } from "./schema/config.ts";
-import { type Locate, readNamedFile, resolveSecret } from "./secrets.ts";
+import { resolveSecret } from "./secrets.ts";
 
 /** Checks the `mqtt` section as a whole, finds its files, and moves its password, from wherever, to `password`. */
 export function resolveMqtt(mqtt: Config["mqtt"], locate: Locate, report: Report): void {
@@ -45,13 +45,4 @@ export function resolveHttp(http: NonNullable<Config["http"]>, locate: Locate, r
     );
   }
   resolveSecret(http, "password", locate, report);
-}
-
-/** Checks that a file can be opened, without reading it. */
-export function checkReadable(path: string, key: string, report: Report): void {
-  try {
-    Deno.openSync(path).close();
-  } catch (error) {
-    report(key, `cannot read ${path}: ${fileTrouble(error)}`);
-  }
 }

@@ -1,6 +1,7 @@
-import type { Report } from "./channel_rules.ts";
+import type { Locate } from "./named_files.ts";
+import type { Report } from "./problems.ts";
 import type { ReceiverConfig } from "./schema/config.ts";
-import { type Locate, resolveSecret } from "./secrets.ts";
+import { resolveSecret } from "./secrets.ts";
 
 /** Checks one entry of `notify`, fetches its secrets, and gives it a name that none of the earlier ones has. */
 export function resolveReceiver(receiver: ReceiverConfig, names: Set<string>, locate: Locate, report: Report): void {

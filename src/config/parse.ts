@@ -1,12 +1,13 @@
 import { dirname, resolve } from "node:path";
 import * as v from "valibot";
-import { checkChannel, type Report } from "./channel_rules.ts";
+import { checkChannel } from "./channel_rules.ts";
 import { checkBounds, checkModes, mergeModes } from "./condition_rules.ts";
-import { checkReadable, resolveHttp, resolveMqtt } from "./connection_rules.ts";
+import { resolveHttp, resolveMqtt } from "./connection_rules.ts";
 import { readConfigText } from "./file_text.ts";
 import { parseJsonc } from "./jsonc.ts";
+import { checkReadable } from "./named_files.ts";
 import { resolveReceiver } from "./notify_rules.ts";
-import { ConfigError, type ConfigProblem } from "./problems.ts";
+import { ConfigError, type ConfigProblem, type Report } from "./problems.ts";
 import { channelSchema } from "./schema/channel.ts";
 import { type Config, configSchema, type OfflineConfig, offlineConfigSchema } from "./schema/config.ts";
 import { receiverSchema } from "./schema/notify.ts";

@@ -11,6 +11,9 @@ export interface ConfigProblem {
   message: string;
 }
 
+/** Reports a problem with one of a section's keys. */
+export type Report = (key: string, message: string) => void;
+
 /** A config that cannot be used, with all that is wrong with it. */
 export class ConfigError extends InputError {
   /** Names the kind of error in stack traces. */

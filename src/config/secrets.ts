@@ -1,9 +1,5 @@
-import { readSmallFile } from "../common/files.ts";
-import { messageOf } from "../common/input_error.ts";
-import { decodeFile } from "../common/text_encoding.ts";
-import type { Report } from "./channel_rules.ts";
-
-export type Locate = (path: string) => string;
+import { type Locate, readNamedFile } from "./named_files.ts";
+import type { Report } from "./problems.ts";
 
 /** Moves a secret to its own key, such as `password`, from `passwordEnv` or `passwordFile`. */
 export function resolveSecret<Key extends string>(
@@ -34,14 +30,5 @@ export function resolveSecret<Key extends string>(
     // A password may well end in a space.
     section[key] = key === "password" ? line : line?.trim();
     if (section[key] === "") report(fileKey, `has an empty first line: ${locate(file)}`);
-  }
-}
-
-export function readNamedFile(path: string, key: string, report: Report): string | undefined {
-  try {
-    return decodeFile(readSmallFile(path, 2 ** 20));
-  } catch (error) {
-    report(key, messageOf(error).replace(/^Cannot/, "cannot"));
-    return undefined;
   }
 }

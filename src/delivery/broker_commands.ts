@@ -7,7 +7,7 @@ import type { Command } from "../condition/types.ts";
 /** Each waits for the disk, and a loop in an automation must not fill the memory. */
 const MOST_UNDER_WAY = 1000;
 
-export interface BrokerCommandsOptions {
+interface BrokerCommandsOptions {
   agentId: string;
   carryOut(command: Command): Promise<void>;
   answer(payload: string): void;

@@ -8,7 +8,7 @@ import type { StateFolder } from "../storage/state_folder.ts";
 import type { Destination } from "./destination.ts";
 import type { Notifier } from "./notify/notifier.ts";
 
-export interface EventQueueOptions {
+interface EventQueueOptions {
   folder: StateFolder | undefined;
   limit: number;
   notifier: Notifier;

@@ -8,7 +8,7 @@ const NODE_ID = "judder";
 const MOST_FIELDS = 16;
 
 /** A channel, as far as its entities go. */
-export interface Announced {
+export interface AnnouncedChannel {
   readonly name: string;
   readonly fields: readonly string[];
   readonly config: { unit?: Unit };
@@ -38,7 +38,7 @@ export class HomeAssistant {
   }
 
   /** The topic and payload of each of a channel's entities. */
-  announcements(channel: Announced): [topic: string, payload: string][] {
+  announcements(channel: AnnouncedChannel): [topic: string, payload: string][] {
     const { name } = channel;
     // An id may hold only letters, digits, _ and -, and two names must never give the same.
     const id = digest(this.#topics.state(name)).slice(0, 16);
@@ -87,7 +87,7 @@ export class HomeAssistant {
     ];
   }
 
-  #levels({ name, fields, config }: Announced): Entity[] {
+  #levels({ name, fields, config }: AnnouncedChannel): Entity[] {
     return fields.slice(0, MOST_FIELDS).map((field) => {
       const unit = unitOfField(field, config.unit);
       const reading = `value_json.readings[${jinjaText(field)}]`;

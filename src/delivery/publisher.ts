@@ -16,7 +16,7 @@ import { StaleTopics } from "./stale_topics.ts";
 /** How long a stop waits for the broker, at each of its steps. */
 const PARTING_MS = 2000;
 
-export interface PublisherOptions {
+interface PublisherOptions {
   agentId: string;
   events: EventQueue;
   folder: StateFolder | undefined;

@@ -1,6 +1,6 @@
 import { Allowance } from "../common/allowance.ts";
 import type { Connection } from "../mqtt/connection.ts";
-import type { Announced, HomeAssistant } from "./home_assistant.ts";
+import type { AnnouncedChannel, HomeAssistant } from "./home_assistant.ts";
 import type { OwnTopics } from "./own_topics.ts";
 import type { StaleTopics } from "./stale_topics.ts";
 
@@ -17,7 +17,7 @@ export interface Retired {
 }
 
 /** A channel, as far as its retained state goes. */
-export interface PublishedChannel extends Announced {
+export interface PublishedChannel extends AnnouncedChannel {
   retained?: readonly string[];
   /** Changes whenever its state should go out at once. */
   readonly news: string;

@@ -3,7 +3,7 @@ import { type AddressInfo, createServer } from "node:net";
 import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
 import { Aedes, type AedesOptions } from "aedes";
 
-export interface EmbeddedBroker extends AsyncDisposable {
+interface EmbeddedBroker extends AsyncDisposable {
   url: string;
 }
 

@@ -18,7 +18,7 @@ const WILLS: Will[] = [
 /** After this, a new connection tries the best will again. */
 const LESSER_WILL_MS = 3_600_000;
 
-export interface DialerOptions extends Omit<ConnectionOptions, "version" | "will" | "socket" | "assumed"> {
+interface DialerOptions extends Omit<ConnectionOptions, "version" | "will" | "socket" | "assumed"> {
   /** Where the broker retains "offline" if the link is lost. */
   willTopic: string | undefined;
 }

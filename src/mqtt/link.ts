@@ -24,7 +24,7 @@ const LOGGED_IN_A_ROW = 10;
 /** Hang-ups over a request that are followed by a new connection at once, since samples are being missed. */
 const HASTY_RETURNS = 30;
 
-export interface LinkOptions {
+interface LinkOptions {
   filters: readonly string[];
   /** Plain topics that are welcome but not needed. */
   extras?: readonly Request[];

@@ -24,7 +24,7 @@ export function snapshotsIn(sources: readonly StoredSource[], layout?: string): 
 }
 
 /** What becomes of each. One that only lacks room is left as it is. */
-export interface Outcomes {
+interface Outcomes {
   carryOn(remains: Remains, channel: WatchedChannel, hasChanged: boolean): void;
   drop(remains: Remains): void;
   failed(remains: Remains, reason: string): void;

@@ -1,4 +1,4 @@
-import { addIncidentEvent } from "../../src/history/journal.ts";
+import { addIncidentEvent } from "../../src/history/incidents.ts";
 import { readTrend } from "../../src/history/trends.ts";
 import { MINUTE_MS } from "../../src/history/types.ts";
 

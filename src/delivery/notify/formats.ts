@@ -8,7 +8,7 @@ import type { Message } from "./message.ts";
 const RESERVED_BYTES = 40;
 const DISCORD_SUPPRESS_EMBEDS = 4;
 
-export interface Post {
+interface Post {
   headers: Record<string, string>;
   body: string;
 }

@@ -16,7 +16,7 @@ const PARTING_MS = 2000;
 /** A receiver's files start with a digest of where it posts, and then one of its name. */
 const DIGITS = 8;
 
-export interface NotifierOptions {
+interface NotifierOptions {
   agentId: string;
   folder: StateFolder | undefined;
   limit: number;

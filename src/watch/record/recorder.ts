@@ -4,7 +4,8 @@ import { findChannel, forgetChannel, inherit, renameMode } from "../../history/c
 import { clippedModes, dropModeClips, keepIncidentClips, keepModeClip } from "../../history/clips.ts";
 import type { Database } from "../../history/database.ts";
 import { History, type HistoryOptions } from "../../history/history.ts";
-import { addEntry, addIncidentEvent, reconcile } from "../../history/journal.ts";
+import { addEntry } from "../../history/entries.ts";
+import { addIncidentEvent, reconcile } from "../../history/incidents.ts";
 import { addMinute, readTrend } from "../../history/trends.ts";
 import { type Clip, DAY_MS, MINUTE_MS, type Subject } from "../../history/types.ts";
 import type { AlarmEvent } from "../events.ts";

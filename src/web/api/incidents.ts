@@ -1,6 +1,6 @@
 import type { Incident } from "../../condition/types.ts";
 import { HistoryUnavailable } from "../../history/history.ts";
-import { readIncidents } from "../../history/journal.ts";
+import { readIncidents } from "../../history/incidents.ts";
 import type { IncidentFilter, PastIncident } from "../../history/types.ts";
 import type { AgentReport } from "../../watch/report.ts";
 import { choiceIn, timeIn, wholeIn } from "../query.ts";

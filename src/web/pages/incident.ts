@@ -3,7 +3,7 @@ import { type Markup, markup } from "../../common/markup.ts";
 import type { ClosingReason } from "../../condition/types.ts";
 import { CLOSING_REASONS } from "../../condition/wording.ts";
 import { readClip } from "../../history/clips.ts";
-import { readIncident } from "../../history/journal.ts";
+import { readIncident } from "../../history/incidents.ts";
 import type { Clip, Entry, PastIncident } from "../../history/types.ts";
 import { ifUnavailable, liveIncidents } from "../api/incidents.ts";
 import { Refusal } from "../responses.ts";

@@ -1,5 +1,5 @@
 import { type Markup, markup } from "../../common/markup.ts";
-import { readEntries } from "../../history/journal.ts";
+import { readEntries } from "../../history/entries.ts";
 import { wholeIn } from "../query.ts";
 import type { Visit } from "../site.ts";
 import { page, troubleBanner } from "./layout.ts";

@@ -3,7 +3,7 @@ import { formatDuration, formatRate } from "../../common/format.ts";
 import { type Markup, markup } from "../../common/markup.ts";
 import type { Bound } from "../../condition/types.ts";
 import { ifUnavailable } from "../api/incidents.ts";
-import { readIncidents } from "../../history/journal.ts";
+import { readIncidents } from "../../history/incidents.ts";
 import { Refusal } from "../responses.ts";
 import type { Visit } from "../site.ts";
 import { amount, unitOfField } from "../../condition/units.ts";
