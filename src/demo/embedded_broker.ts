@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer } from "node:net";
-import { clearInterval, clearTimeout, setInterval, setTimeout } from "node:timers";
+import { clearTimeout, setTimeout } from "node:timers";
 import { Aedes, type AedesOptions } from "aedes";
 
 interface EmbeddedBroker extends AsyncDisposable {
@@ -9,8 +9,8 @@ interface EmbeddedBroker extends AsyncDisposable {
 
 /** An MQTT 3.1.1 broker on a free loopback port. */
 export async function startEmbeddedBroker(options: AedesOptions = {}): Promise<EmbeddedBroker> {
-  // Aedes needs Node's timers. They are the global ones in Deno 2.9, but not in a bundle under 2.4.
-  Object.assign(globalThis, { setTimeout, clearTimeout, setInterval, clearInterval });
+  // Aedes refreshes its timeouts, so it needs Node's. They are the global ones in Deno 2.9, but not in a bundle under 2.4.
+  Object.assign(globalThis, { setTimeout, clearTimeout });
   const broker = await Aedes.createBroker(options);
   const server = createServer((socket) => broker.handle(socket)).listen(0, "127.0.0.1");
   await once(server, "listening");
