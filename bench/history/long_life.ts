@@ -1,4 +1,5 @@
 import { Buffer } from "node:buffer";
+import { existsSync, readdirSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
@@ -12,7 +13,7 @@ import { figure, verdict } from "../report.ts";
 import { PACKED } from "../subjects.ts";
 
 const CHANNELS = 10;
-const [DAYS, DAYS_IN_A_MONTH, STEPS_A_DAY] = [365, 30, 48];
+const [DAYS, DAYS_IN_A_MONTH, STEPS_A_DAY] = [365, 30, 24];
 const BURST = 512;
 /** Far less than a year of these channels takes, so that it has to be kept to. */
 const CAP_MEGABYTES = 8;
@@ -33,7 +34,7 @@ function megabytesOfHistory(folder: TemporaryFolder): number {
   return names.reduce((sum, name) => sum + Deno.statSync(folder.file(name)).size, 0) / 1e6;
 }
 
-/** An agent with everything on lives through a year, on a clock that is stepped half an hour at a time. */
+/** An agent with everything on lives through a year, on a clock that is stepped an hour at a time. */
 export async function benchYear(): Promise<void> {
   setFlagsFromString("--expose-gc");
   const collectGarbage = runInNewContext("gc") as () => void;
@@ -60,6 +61,7 @@ export async function benchYear(): Promise<void> {
 
   const months: { heap: number; resident: number }[] = [];
   const sent = { alarms: 0, incidents: 0 };
+  const outbox = folder.file("outbox");
   let largest = 0;
   for (let day = 1; day <= DAYS; day++) {
     for (let step = 0; step < STEPS_A_DAY; step++) {
@@ -68,8 +70,9 @@ export async function benchYear(): Promise<void> {
         return publishPacket(`sensors/m${machine}/accel`, burst);
       })));
       await feeder.caughtUp();
+      // An event that is still unanswered an hour later would end the connection.
+      do await sleep(REST_MS); while (existsSync(outbox) && readdirSync(outbox).length > 0);
       clock.step(DAY_MS / STEPS_A_DAY);
-      await sleep(REST_MS);
       largest = Math.max(largest, megabytesOfHistory(folder));
     }
     await agent.command({ action: "close", channel: `m${day % CHANNELS}` });
@@ -82,12 +85,16 @@ export async function benchYear(): Promise<void> {
     collectGarbage();
     const { heapUsed, external, rss } = Deno.memoryUsage();
     months.push({ heap: (heapUsed + external) / 2 ** 20, resident: rss / 2 ** 20 });
+    const { heap, resident } = months.at(-1)!;
+    const history = megabytesOfHistory(folder).toFixed(1);
+    figure(`After ${day} days, MB`, `${heap.toFixed(1)} live, ${resident.toFixed(0)} resident, ${history} of history`);
   }
   figure("A year of 10 machines", `${sent.alarms} alarms and ${sent.incidents} messages about incidents`);
   for (const [kind, name] of [["heap", "Live memory"], ["resident", "Resident memory"]] as const) {
     const levels = months.map((month) => month[kind]);
-    const byMonth = `MB by month: ${levels.map((level) => level.toFixed(1)).join(", ")}`;
-    verdict(`${name}, highest over the second month's`, byMonth, Math.max(...levels.slice(1)) / levels[1], {
+    const highest = Math.max(...levels.slice(1));
+    const detail = `${highest.toFixed(1)} MB against ${levels[1].toFixed(1)}`;
+    verdict(`${name}, highest over the second month's`, detail, highest / levels[1], {
       most: 1.1,
     });
   }
