@@ -1,7 +1,6 @@
 # For Home Assistant's automations.yaml. They expect channels named "washer" and "pump", and "homeAssistant": {}.
 
 # Give the washer's channel "modes": { "holdSeconds": 180 }, so that a pause between two steps is not its end.
-# It may also fire once as the very first wash starts, which is when judder finds out that the standby is idle.
 - id: judder_washer_done
   alias: The washer is done
   triggers:

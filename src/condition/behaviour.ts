@@ -82,6 +82,11 @@ export class Behaviour<Glimpse> {
       this.kind.isAtWork(first.point);
   }
 
+  /** Whether the mode is not to be told. To call a standby running would have its first run look like a stop. */
+  get isModeInDoubt(): boolean {
+    return this.tracker.hasStopped || this.kind.tellsEffort === true && !this.areNamesSure;
+  }
+
   get stored(): StoredBehaviour {
     const { learnt, kind, modes, tracker, reported } = this;
     return { learnt, scales: kind.scales, modes: modes.stored, tracker: tracker.stored, reported: reported.stored };

@@ -130,11 +130,11 @@ export class MeasureBound {
       this.#backOff = isSoon ? Math.min(BACK_OFF * this.#backOff, MOST_BACK_OFF) : 1;
     }
     const size = limit === 0 ? 0 : decibels((1 + Math.abs(value / limit - 1)) ** 2);
-    const describe = (): Finding => this.#describe(this.#fields[at], value, limit);
+    const describe = (): Finding => this.#describe(this.#fields[at], value, limit, now.seconds - this.since!.seconds);
     this.#book.report(this.key, "bound", { size }, describe, this.since!, now);
   }
 
-  #describe(field: string, measured: number, limit: number): Finding {
+  #describe(field: string, measured: number, limit: number, seconds: number): Finding {
     const { measure } = this;
     const { forSeconds } = this.#bound;
     const names = { value: subject(field), rms: "The RMS", peak: "The peak", velocity: "The velocity" };
@@ -146,7 +146,7 @@ export class MeasureBound {
         Math.sign(shown - limit) === Math.sign(measured - limit)
       ) ?? measured;
     const side = `${measured > limit ? "above" : "below"} its bound of ${limit}${unit}`;
-    const lasting = forSeconds ? ` for ${formatDuration(forSeconds)}` : "";
-    return { summary: `${name} is ${value}${unit}, ${side}${lasting}`, field, measure, value, limit };
+    const state = forSeconds ? `and has been ${side} for ${formatDuration(seconds)}` : side;
+    return { summary: `${name} is ${value}${unit}, ${state}`, field, measure, value, limit };
   }
 }

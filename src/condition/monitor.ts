@@ -112,7 +112,7 @@ export class ConditionMonitor {
   /** The name of the mode that it is in, or null. */
   get mode(): string | null {
     const mode = this.#behaviour?.reported.mode;
-    return mode && !this.#isSilent && this.#knowsSignal && !this.#behaviour!.tracker.hasStopped ? nameOf(mode) : null;
+    return mode && !this.#isSilent && this.#knowsSignal && !this.#behaviour!.isModeInDoubt ? nameOf(mode) : null;
   }
 
   /** Whether that mode is known, and is not the idle one under any name. */

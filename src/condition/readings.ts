@@ -56,6 +56,10 @@ export class Readings implements SignalKind<number[]> {
     return this.#isSlow ? 1 : 2;
   }
 
+  get tellsEffort(): boolean {
+    return this.#efforts.length > 0;
+  }
+
   get #isSlow(): boolean {
     return this.samplesIn(SLOW_SECONDS) <= 1;
   }

@@ -41,6 +41,8 @@ export interface SignalKind<Glimpse> {
   readonly glimpsesToSwitch: number;
   /** Seconds that something loud and unfamiliar must last. */
   readonly settleSeconds: number;
+  /** Whether a field is a power or a speed, and so may read a little at a standby. */
+  readonly tellsEffort?: boolean;
   /** Samples in some seconds of waiting. */
   samplesIn(seconds: number): number;
   samplesOf(glimpse: Glimpse): number;

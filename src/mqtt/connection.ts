@@ -7,7 +7,7 @@ import { type BrokerSettings, clientOptions, type Greeting, sessionSeconds } fro
 import { BrokerError } from "./failures.ts";
 import type { Objections } from "./objections.ts";
 import { Pings } from "./pings.ts";
-import { bearingOf, type Purpose, type Request } from "./purposes.ts";
+import { policyOf, type Purpose, type Request } from "./purposes.ts";
 import { RequestQueue, type Sendable } from "./request_queue.ts";
 
 /** Past this much unsent data, or this many unsent requests, messages that can wait are held back. */
@@ -124,7 +124,7 @@ export class Connection {
   /** Resolves when the broker has taken the message. At QoS 0 that is known only of a topic's first. */
   publish(purpose: Purpose, topic: string, payload: string | Buffer, qos: 0 | 1, retain: boolean): Promise<void> {
     const { hasRetain } = this.limits;
-    const hasQos1 = this.limits.hasQos1 && !bearingOf(purpose).isQos0Only;
+    const hasQos1 = this.limits.hasQos1 && !policyOf(purpose).isQos0Only;
     const send = async (wantsAnswer: boolean): Promise<void> => {
       const qos = wantsAnswer && hasQos1 ? 1 : 0;
       await this.#client.publishAsync(topic, payload, { qos, retain: retain && hasRetain });

@@ -1,6 +1,6 @@
 import { excerpt } from "../common/excerpt.ts";
 import type { Log } from "../common/log.ts";
-import { bearingOf, keyOf, type Purpose, type Request } from "./purposes.ts";
+import { keyOf, policyOf, type Purpose, type Request } from "./purposes.ts";
 
 const HANGS_UP = "it hangs up each time";
 /** While new topics of a kind are refused one after another, this often one has its turn. */
@@ -73,7 +73,7 @@ export class Objections {
 
   refused({ purpose, topic }: Request, reason: string): void {
     const standing = this.#standingOf(purpose);
-    const { verb, cost } = bearingOf(purpose);
+    const { verb, cost } = policyOf(purpose);
     if (!standing.barred.has(topic)) standing.strikes.delete(topic);
     if (!verb || standing.refusal) return;
     const sentence = `The broker does not let judder ${verb} ${excerpt(topic, 250)} (${reason}). ${cost}`;
@@ -85,7 +85,7 @@ export class Objections {
     const isAlone = new Set(unanswered.map(keyOf)).size === 1;
     for (const request of isAlone ? unanswered.slice(0, 1) : unanswered) {
       const { strikes, barred } = this.#standingOf(request.purpose);
-      const needed = bearingOf(request.purpose).strikes;
+      const needed = policyOf(request.purpose).strikes;
       const weight = reason ? needed : beganOutage ? STRIKE_BEFORE_AN_OUTAGE : barred.size > 0 ? needed : 1;
       const count = (strikes.get(request.topic) ?? 0) + (isAlone ? weight : 0);
       if (strikes.size >= MOST_REMEMBERED) strikes.clear();
@@ -106,7 +106,7 @@ export class Objections {
     const { purpose, topic } = request;
     const standing = this.#standingOf(purpose);
     const { barred, accepted } = standing;
-    const [first, longest] = bearingOf(purpose).restMs;
+    const [first, longest] = policyOf(purpose).restMs;
     const times = barred.get(topic)?.times ?? 0;
     const restMs = Math.min(first * 2 ** times, longest);
     const sharesTurns = purpose !== "filter" && barred.size > (barred.has(topic) ? 1 : 0);

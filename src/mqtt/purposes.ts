@@ -1,7 +1,7 @@
 const [MINUTE, HOUR] = [60_000, 3_600_000];
 
 /** How judder bears with a broker that objects to one kind of request. */
-interface Bearing {
+interface Policy {
   /** Hang-ups over one topic before it counts as refused. A link may also fail by chance. */
   strikes: number;
   /** How long the topic is then left alone: at first, and at most. */
@@ -15,8 +15,8 @@ interface Bearing {
   cost?: string;
 }
 
-const EVENT: Bearing = { strikes: 3, restMs: [MINUTE, 10 * MINUTE], isUrgent: true };
-const OPTIONAL: Bearing = { strikes: 2, restMs: [HOUR, 24 * HOUR], isUrgent: true };
+const EVENT: Policy = { strikes: 3, restMs: [MINUTE, 10 * MINUTE], isUrgent: true };
+const OPTIONAL: Policy = { strikes: 2, restMs: [HOUR, 24 * HOUR], isUrgent: true };
 
 /** All that judder asks of a broker. */
 const PURPOSES = {
@@ -33,11 +33,11 @@ const PURPOSES = {
   rebirth: { ...OPTIONAL, isQos0Only: true, verb: "publish on", cost: "That Sparkplug node is not asked for a birth" },
   state: { ...OPTIONAL, isUrgent: false, verb: "publish on", cost: "That channel's state is not shown" },
   entity: { ...OPTIONAL, isUrgent: false, verb: "publish on", cost: "Home Assistant lacks its entities" },
-} satisfies Record<string, Bearing>;
+} satisfies Record<string, Policy>;
 
 export type Purpose = keyof typeof PURPOSES;
 
-export function bearingOf(purpose: Purpose): Bearing {
+export function policyOf(purpose: Purpose): Policy {
   return PURPOSES[purpose];
 }
 

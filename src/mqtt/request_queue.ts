@@ -2,7 +2,7 @@ import { Allowance } from "../common/allowance.ts";
 import { messageOf } from "../common/input_error.ts";
 import type { BrokerLimits } from "./broker_limits.ts";
 import type { Objections } from "./objections.ts";
-import { bearingOf, keyOf, type Purpose, type Request } from "./purposes.ts";
+import { keyOf, policyOf, type Purpose, type Request } from "./purposes.ts";
 
 /** How long the others wait for one that goes alone. In a flood its answer is behind the samples. */
 const [PATIENCE_MS, PATIENCE_WITH_A_SUSPECT_MS] = [1000, 10_000];
@@ -54,7 +54,7 @@ export class RequestQueue {
   /** Rejects if the broker refuses it, is known to hang up over it, or goes away. */
   add(request: Sendable): Promise<void> {
     const waiting = { ...request, ...Promise.withResolvers<void>() };
-    (bearingOf(request.purpose).isUrgent ? this.#urgent : this.#routine).push(waiting);
+    (policyOf(request.purpose).isUrgent ? this.#urgent : this.#routine).push(waiting);
     this.#sendSome();
     return waiting.promise;
   }
@@ -91,7 +91,7 @@ export class RequestQueue {
     const quietAt = Math.max(-Infinity, ...this.#inFlight.values()) + patience;
     if (now < quietAt && patience > 0) return quietAt - now;
     // Half the window is kept for the alarms.
-    const window = bearingOf(request.purpose).isUrgent ? this.#limits.window : Math.ceil(this.#limits.window / 2);
+    const window = policyOf(request.purpose).isUrgent ? this.#limits.window : Math.ceil(this.#limits.window / 2);
     if (this.#wantsAnswer(request) && this.#inFlight.size >= window) return PATIENCE_MS;
     return this.#rate?.take() === false ? 1000 / this.#limits.publishesPerSecond : 0;
   }

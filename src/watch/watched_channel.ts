@@ -174,9 +174,8 @@ export class WatchedChannel implements Receiver, ChannelReport {
 
   get sinceOpened(): Tally {
     const { samples, alarms, rejected } = this.#restored;
-    const risen = Object.entries(this.rejected).map((
-      [reason, count],
-    ) => [reason, count - (rejected[reason as Reason] ?? 0)]);
+    const reasons = Object.keys(this.rejected) as Reason[];
+    const risen = reasons.map((reason) => [reason, this.rejected[reason]! - (rejected[reason] ?? 0)]);
     return { samples: this.samples - samples, alarms: this.alarms - alarms, rejected: Object.fromEntries(risen) };
   }
 

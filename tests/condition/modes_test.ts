@@ -1,4 +1,5 @@
 import { deepStrictEqual, match, ok, strictEqual } from "node:assert/strict";
+import { ConditionMonitor } from "../../mod.ts";
 import { near, within } from "../support/assertions.ts";
 import { DAY, HOUR, learntPump, MINUTE, reading, Rig, RUNNING, shaking, START, STILL } from "./rig.ts";
 
@@ -156,4 +157,13 @@ Deno.test("a machine that stops for the first time is in no mode, until that is 
   deepStrictEqual([rig.monitor.mode, rig.story], [null, ["opened unfamiliar"]]);
   match(rig.events[0].summary, /may have stopped$/);
   strictEqual(rig.command("accept").monitor.mode, "idle");
+});
+
+Deno.test("a standby of a few watts is never called running, so a first wash does not look like a stop", () => {
+  const monitor = new ConditionMonitor({ name: "washer", fields: ["power"], rateHz: 0.1, modes: { holdSeconds: 180 } });
+  const modes = Array.from({ length: 600 }, (_, at) => {
+    monitor.update([at >= 200 && at < 400 ? 900 : 2 + at % 2 / 10], 10_000 * at);
+    return monitor.mode;
+  });
+  deepStrictEqual(modes.filter((mode, at) => mode !== modes[at - 1]), [null, "idle", "running", "idle"]);
 });

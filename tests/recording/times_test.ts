@@ -1,4 +1,5 @@
 import { deepStrictEqual, match, strictEqual } from "node:assert/strict";
+import { readDate } from "../../src/recording/times/dates.ts";
 import { linesOf, read } from "./rig.ts";
 
 const LOCAL = new Date(2026, 2, 14, 9, 30).getTime();
@@ -77,4 +78,9 @@ Deno.test("times that cannot be read are not promised, and those that step back 
   );
   match(readTimes("time", ["09:30:00", "soon", "09:30:02"]).notes, /The time of 1 could not be read/);
   match(readTimes("time", [10.5, 20.5, 30.5, 0.5, 10.5]).notes, /The time steps back 1 time/);
+});
+
+Deno.test("a day that its month does not have is no time, however it is spelt", () => {
+  const cells = ["31 Feb 2026 10:00:00", "Apr 31, 2026 10:00", "31.04.2026 10:00", "29 Feb 2028 10:00:00"];
+  deepStrictEqual(cells.map((cell) => Number.isNaN(readDate(cell, true))), [true, true, true, false]);
 });

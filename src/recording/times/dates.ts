@@ -35,7 +35,7 @@ export function dayComesFirst(cells: string[]): boolean | undefined {
 /** Milliseconds since 1970 of a date with an optional time, which is local unless it has a zone. NaN if it is none. */
 export function readDate(cell: string, dayFirst: boolean, yearFirst = false): number {
   const match = DATE.exec(cell) ?? DATE.exec(withDashes(cell).replace(COMPACT, "$1-$2-$3 $4:$5:$6.$7$080$9"));
-  if (!match) return WORDY_DATE.test(cell) ? Date.parse(cell.replace(" @ ", " ")) : NaN;
+  if (!match) return WORDY_DATE.test(cell) ? readWordyDate(cell) : NaN;
   const [, first, , second, third, rest = "0:00"] = match;
   const [year, month, day] = first.length === 4 || yearFirst
     ? [first, second, third]
@@ -54,6 +54,15 @@ export function readDate(cell: string, dayFirst: boolean, yearFirst = false): nu
   const time = `${two(Math.floor(minutes / 60))}:${two(minutes % 60)}${offset}`;
   return toMilliseconds(`${year.padStart(4, "20")}-${two(monthNumber)}-${two(day)}T${time}`, "auto") +
     Math.floor(milliseconds % 60_000);
+}
+
+/** `Date.parse` alone takes 31 February for a day in March. */
+function readWordyDate(cell: string): number {
+  const [date] = WORDY_DATE.exec(cell)!;
+  const [year, day] = [Number(date.slice(-4)), Number(/\d\d?/.exec(date)![0])];
+  const month = MONTHS.findIndex((name) => date.toLowerCase().includes(name));
+  const isReal = new Date(Date.UTC(year, month, day)).getUTCDate() === day;
+  return isReal ? Date.parse(cell.replace(" @ ", " ")) : NaN;
 }
 
 /** The milliseconds in h:m:s, h:m:s:ms or m:s, after any days, or NaN. */

@@ -15,7 +15,7 @@ function contentOf(channel: ChannelReport, width: number): Markup {
   const { smallChange: small, recentAlarms } = channel;
   const percent = Math.min(100, Math.floor(100 * Math.max(...channel.readings().map(({ nearness }) => nearness))));
   const tooSmall = small && `By sample ${formatCount(small.sample)}, the ${small.view} view saw a change too small ` +
-      `for an alarm: MMD ${small.mmd.toFixed(2)}, under a minChange of ${small.minChange}.`;
+      `for an alarm: its size is ${small.mmd.toFixed(2)}, under a minChange of ${small.minChange}.`;
   const rejected = Object.entries(channel.rejected).map(([reason, count]) => `${formatCount(count)} ${reason}`);
   const about = facts({
     "Samples in all": formatCount(channel.samples),
