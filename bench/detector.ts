@@ -5,56 +5,51 @@ import { FeatureMap } from "../src/detector/feature_map.ts";
 import { heap } from "../src/detector/kernel/heap.ts";
 import { Sums } from "../src/detector/sums.ts";
 import { PlainAlgorithm } from "./plain_algorithm.ts";
-import { RUNS, verdict } from "./report.ts";
+import { verdict } from "./report.ts";
 import { median } from "../scripts/statistics.ts";
 
 const OPTIONS = { dimension: 3, features: 256, bandwidth: 1.5, seed: 1 };
 const LENGTH = 250_000;
+const PAIRS = 41;
 
-/** Each piece's CPU nanoseconds a sample. They take turns, so that a busy moment falls on all alike. */
-function race(runs: number, ...pieces: (() => void)[]): number[] {
-  const times = Array.from({ length: runs + 1 }, () =>
-    pieces.map((piece) => {
-      const start = process.cpuUsage();
-      piece();
-      const { user, system } = process.cpuUsage(start);
-      return 1000 * (user + system) / LENGTH;
-    }));
-  return pieces.map((_, at) => median(times.slice(1).map((run) => run[at])));
+/**
+ * The CPU nanoseconds a sample of some work and of its baseline, and the one over the other. They take turns, and the
+ * ratio is the median of the pairs', so that a busy moment falls on both alike.
+ */
+function race(runs: number, work: () => void, baseline: () => void): [detail: string, ratio: number] {
+  const timeOf = (piece: () => void): number => {
+    const start = process.cpuUsage();
+    piece();
+    const { user, system } = process.cpuUsage(start);
+    return 1000 * (user + system) / LENGTH;
+  };
+  const pairs = Array.from({ length: runs + 1 }, () => [timeOf(work), timeOf(baseline)]).slice(1);
+  const [first, second] = [0, 1].map((at) => median(pairs.map((pair) => pair[at])).toFixed(0));
+  return [`${first} ns against ${second}`, median(pairs.map(([own, other]) => own / other))];
 }
 
 export function benchDetector(): void {
   const samples = noise(1, [LENGTH]);
   const rows = Float64Array.from(samples.flat());
-  const [plain, update] = race(RUNS, () => {
+  const plain = (): void => {
     const algorithm = new PlainAlgorithm(OPTIONS);
     for (const sample of samples) algorithm.update(sample);
-  }, () => {
+  };
+  const oneByOne = (): void => {
     using detector = new ChangeDetector(OPTIONS);
     for (const sample of samples) detector.update(sample);
-  });
-  verdict(
-    "update, times faster than plain Algorithm 1",
-    `${update.toFixed(0)} ns against ${plain.toFixed(0)}`,
-    plain / update,
-    { least: 30 },
-  );
+  };
+  verdict("Plain Algorithm 1's time over update's", ...race(3, plain, oneByOne), { least: 30 });
 
   const map = new FeatureMap(OPTIONS);
   const sum = new Sums(1, map);
   sum.values(0).fill(0);
-  const [mapAlone, many] = race(3 * RUNS, () => {
-    map.add(rows, 0, LENGTH, sum.address(0));
-  }, () => {
+  const allAtOnce = (): void => {
     using detector = new ChangeDetector(OPTIONS);
     detector.updateMany(rows);
-  });
-  verdict(
-    "updateMany, time over the feature map's",
-    `${many.toFixed(0)} ns against ${mapAlone.toFixed(0)}`,
-    many / mapAlone,
-    { most: 1.2 },
-  );
+  };
+  const mapAlone = (): void => map.add(rows, 0, LENGTH, sum.address(0));
+  verdict("updateMany, time over the feature map's", ...race(PAIRS, allAtOnce, mapAlone), { most: 1.2 });
 
   using ageing = new ChangeDetector(OPTIONS);
   ageing.updateMany(rows.subarray(0, 3e5));
@@ -68,17 +63,9 @@ export function benchDetector(): void {
     heap.f64.byteLength - youngBytes,
     { most: 0 },
   );
-  const [early, late] = race(
-    3 * RUNS,
-    ...[young, ageing.snapshot()].map((snapshot) => (): void => {
-      using detector = ChangeDetector.restore(OPTIONS, snapshot);
-      detector.updateMany(rows);
-    }),
-  );
-  verdict(
-    "Time a sample after 10^8, over after 10^5",
-    `${late.toFixed(0)} ns against ${early.toFixed(0)}`,
-    late / early,
-    { most: 1.1 },
-  );
+  const [late, early] = [ageing.snapshot(), young].map((snapshot) => (): void => {
+    using detector = ChangeDetector.restore(OPTIONS, snapshot);
+    detector.updateMany(rows);
+  });
+  verdict("Time a sample after 10^8, over after 10^5", ...race(PAIRS, late, early), { most: 1.1 });
 }

@@ -30,11 +30,8 @@ const PARTS: Record<string, () => void | Promise<void>> = {
 };
 
 if (Deno.args.some((name) => !Object.hasOwn(PARTS, name))) {
-  console.error(
-    `Usage: deno task bench [PART...]\nParts: ${Object.keys(PARTS).join(", ")}\nDefault: ${
-      Object.keys(BY_DEFAULT).join(", ")
-    }`,
-  );
+  const [parts, usual] = [PARTS, BY_DEFAULT].map((table) => Object.keys(table).join(", "));
+  console.error(`Usage: deno task bench [PART...]\nParts: ${parts}\nDefault: ${usual}`);
   Deno.exit(Deno.args.includes("--help") ? 0 : 2);
 }
 await prepare();

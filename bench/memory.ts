@@ -53,7 +53,7 @@ async function replayPeak(file: string): Promise<number> {
 
 export async function benchMemory(): Promise<void> {
   const against = (value: number, baseline: number): string => `${value.toFixed(1)} MB against ${baseline.toFixed(1)}`;
-  const [bare, agent] = [await medianOf(() => idle("bare")), await medianOf(() => idle({}))];
+  const [bare, agent] = [await medianOf(() => idle("bare")), await medianOf(() => idle(AS_PACKAGED))];
   verdict("Idle with 10 channels, MB over the bare subscriber", against(agent, bare), agent - bare, { most: 20 });
   verdict("100 channels at 100 Hz, peak MB", "with page and stateDir, over 20 s", await medianOf(at100Hertz), {
     most: 120,

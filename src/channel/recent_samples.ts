@@ -1,55 +1,78 @@
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 
+/** How many readings to take from each side, where the older ones begin and how far apart they lie. */
+export interface Glance {
+  count: number;
+  age: number;
+  stride: number;
+  times: number;
+}
+
 /** The latest samples, with their times. The newest has age 0. */
 export class RecentSamples {
   length = 0;
   readonly #dimension: number;
   readonly #capacity: number;
-  /** Field after field, and then the times. */
-  readonly #ring: Float64Array;
-  #newest = 0;
+  /** Row after row. */
+  readonly #rows: Float64Array;
+  readonly #times: Float64Array;
+  #next = 0;
 
   constructor(dimension: number, capacity: number) {
     this.#dimension = dimension;
     this.#capacity = capacity;
-    this.#ring = new Float64Array((dimension + 1) * capacity);
+    this.#rows = new Float64Array(dimension * capacity);
+    this.#times = new Float64Array(capacity);
   }
 
   add(rows: Float64Array, from: number, to: number, times: Float64Array): void {
-    const ring = this.#ring;
-    const capacity = this.#capacity;
+    const ownRows = this.#rows;
+    const ownTimes = this.#times;
     const dimension = this.#dimension;
-    let place = this.#newest;
-    for (let row = from, at = from * dimension; row < to; row++) {
-      if (++place === capacity) place = 0;
-      let cell = place;
-      for (let field = 0; field < dimension; field++, cell += capacity) ring[cell] = rows[at++];
-      ring[cell] = times[row];
+    this.length = Math.min(this.length + to - from, this.#capacity);
+    while (from < to) {
+      const next = this.#next;
+      const last = Math.min(to, from + this.#capacity - next);
+      for (let at = from * dimension, place = next * dimension; at < last * dimension; at++) {
+        ownRows[place++] = rows[at];
+      }
+      for (let row = from, place = next; row < last; row++) ownTimes[place++] = times[row];
+      this.#next = next + last - from === this.#capacity ? 0 : next + last - from;
+      from = last;
     }
-    this.#newest = place;
-    this.length = Math.min(this.length + to - from, capacity);
-  }
-
-  /** The sum of some of a field's readings, a stride apart from an age on. With a `centre`, of their distances from it. */
-  sum(field: number, age: number, count: number, stride: number, centre?: number): number {
-    const ring = this.#ring;
-    const capacity = this.#capacity;
-    let sum = 0;
-    for (let place = this.#newest - age; count > 0; count--, place -= stride) {
-      if (place < 0) place += capacity;
-      const value = ring[field * capacity + place];
-      sum += centre === undefined ? value : Math.abs(value - centre);
-    }
-    return sum;
   }
 
   value(field: number, age: number): number {
-    const at = this.#newest - age;
-    return this.#ring[field * this.#capacity + (at < 0 ? at + this.#capacity : at)];
+    return this.#rows[this.#placeOf(age) * this.#dimension + field];
   }
 
   time(age: number): number {
-    return this.value(this.#dimension, age);
+    return this.#times[this.#placeOf(age)];
+  }
+
+  /** Which way a field's newest readings lie from as many older ones, if by more than some times their scatter. */
+  shift(field: number, { count, age, stride, times }: Glance): number {
+    const rows = this.#rows;
+    const { length } = rows;
+    const step = this.#dimension;
+    const newest = this.#placeOf(0) * step + field;
+    const first = this.#placeOf(age) * step + field;
+    let after = 0;
+    let before = 0;
+    for (let left = count, newer = newest, older = first; left > 0; left--) {
+      after += rows[newer];
+      before += rows[older];
+      if ((newer -= step) < 0) newer += length;
+      if ((older -= stride * step) < 0) older += length;
+    }
+    const mean = before / count;
+    const gap = Math.abs(after - before);
+    let scatter = 0;
+    for (let left = count, older = first; left > 0; left--) {
+      scatter += Math.abs(rows[older] - mean);
+      if ((older -= stride * step) < 0) older += length;
+    }
+    return gap > times * scatter ? after > before ? 1 : -1 : 0;
   }
 
   /** A field's readings from one age up to another, in order of size. */
@@ -60,7 +83,7 @@ export class RecentSamples {
   save(state: StateWriter): void {
     state.write(this.length);
     for (let age = this.length - 1; age >= 0; age--) {
-      state.write(new Float64Array(this.#dimension + 1).map((_, field) => this.value(field, age)));
+      state.write(new Float64Array(this.#dimension).map((_, field) => this.value(field, age)), this.time(age));
     }
   }
 
@@ -70,5 +93,10 @@ export class RecentSamples {
       state.fill(row);
       this.add(row, 0, 1, row.subarray(this.#dimension));
     }
+  }
+
+  #placeOf(age: number): number {
+    const place = this.#next - 1 - age;
+    return place < 0 ? place + this.#capacity : place;
   }
 }

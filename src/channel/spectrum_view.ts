@@ -114,7 +114,7 @@ export class SpectrumView implements TestedView {
   }
 
   #measure(field: number): void {
-    const shares = this.#frame.power(field, this.#frame.mean(field));
+    const shares = this.#frame.measure(field);
     let total = 0;
     for (let bin = 1; bin < shares.length; bin++) total += shares[bin];
     // A constant has no pitch, and nor has white noise.

@@ -1,7 +1,7 @@
 import { scramble } from "../detector/random.ts";
 import type { StateReader, StateWriter } from "../detector/saved_state.ts";
 import { Threshold, type ThresholdRule } from "../detector/threshold.ts";
-import { RecentSamples } from "./recent_samples.ts";
+import { type Glance, RecentSamples } from "./recent_samples.ts";
 import { type ResolvedSettings, testOptions } from "./settings.ts";
 import { trimmedLevels } from "./trimmed.ts";
 import type { ViewReading } from "./types.ts";
@@ -17,8 +17,8 @@ const FIRST_BASELINE = 88;
 const GROUP = 4;
 /** In standard deviations: a reading's feature goes from −1 at the first to 1 at the second. */
 const [NEAR, FAR] = [4, 8];
-/** The quick look takes this many readings from each side. Those of the baseline lie a stride apart. */
-const [GLANCED, GLANCE_STRIDE] = [8, 5];
+/** A quick look at whether a field may have stepped. It spares nearly all tests, and can only remove alarms. */
+const GLANCE: Glance = { count: 8, age: AFTER, stride: 5, times: NEAR };
 
 /**
  * Watches for a field that has left its level far behind.
@@ -116,22 +116,11 @@ export class StepView implements View {
     if (this.#recent.length < this.#shortest + AFTER) return undefined;
     let strongest: FieldTest | undefined;
     for (let field = 0; field < this.#dimension; field++) {
-      const direction = this.#glance(field);
+      const direction = this.#recent.shift(field, GLANCE);
       const test = direction === 0 ? undefined : this.#test(field, direction);
       if (test && test.change.mmd > (strongest?.change.mmd ?? 0)) strongest = test;
     }
     return strongest;
-  }
-
-  /** Which way a field may have stepped, or 0. It spares nearly all tests, and can only remove alarms. */
-  #glance(field: number): number {
-    const recent = this.#recent;
-    const after = recent.sum(field, 0, GLANCED, 1);
-    const before = recent.sum(field, AFTER, GLANCED, GLANCE_STRIDE);
-    // The scatter is at least what one reading adds to it, and that settles most glances.
-    if (Math.abs(after - before) <= NEAR * Math.abs(recent.value(field, AFTER) - before / GLANCED)) return 0;
-    const scatter = recent.sum(field, AFTER, GLANCED, GLANCE_STRIDE, before / GLANCED);
-    return Math.abs(after - before) > NEAR * scatter ? Math.sign(after - before) : 0;
   }
 
   #test(field: number, direction: number): FieldTest {

@@ -12,17 +12,21 @@ export function flickerOf(resolution: number): number {
 }
 
 export function fingerprintOf({ fields }: Block, resolution: readonly number[]): number[] {
-  return fields.flatMap(({ mean, variance, fourthMoment, bands }, field) => {
+  const fingerprint: number[] = [];
+  fields.forEach(({ mean, variance, fourthMoment, bands }, field) => {
     const flicker = Math.max(flickerOf(resolution[field]), 1e-30);
     const kurtosis = (fourthMoment + 6 * variance * flicker + 3 * flicker ** 2) / (variance + flicker) ** 2;
-    const levels = bands.map((power) => decibels(Math.max(power, flicker / BANDS)));
-    return [mean, decibels(Math.max(variance, flicker)), decibels(kurtosis), ...levels];
+    fingerprint.push(mean, decibels(Math.max(variance, flicker)), decibels(kurtosis));
+    for (const power of bands) fingerprint.push(decibels(Math.max(power, flicker / BANDS)));
   });
+  return fingerprint;
 }
 
 /** One of the values above, for each field. */
 export function column(fingerprint: readonly number[], place: number): number[] {
-  return Array.from({ length: fingerprint.length / WIDTH }, (_, field) => fingerprint[field * WIDTH + place]);
+  const values: number[] = [];
+  for (let at = place; at < fingerprint.length; at += WIDTH) values.push(fingerprint[at]);
+  return values;
 }
 
 /** The variance in each of a field's bands. */

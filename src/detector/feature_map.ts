@@ -121,16 +121,22 @@ export class FeatureMap {
     const floats = heap.f32;
     const axes = this.#axes;
     const { dimension } = this.options;
-    const first = (this.#points.address >>> 2) + this.#waiting * axes;
-    const end = offset + count * dimension;
+    const first = (this.#points.address >>> 2) + this.#waiting * axes | 0;
+    const end = offset + count * dimension | 0;
     const reach = PERIOD / 2;
     for (let axis = 0; axis < dimension; axis++) {
       const scale = this.#scale[axis];
       const centre = this.#centre[axis];
-      for (let at = offset + axis, point = first + axis; at < end; at += dimension, point += axes) {
+      let isNear = true;
+      for (let at = offset + axis | 0, point = first + axis; at < end; at += dimension, point += axes) {
+        const near = values[at] * scale - centre;
+        floats[point] = near;
+        if (!(Math.abs(near) < reach)) isNear = false;
+      }
+      // A call in the loop above, even one never made, would slow it.
+      for (let at = offset + axis, point = first + axis; !isNear && at < end; at += dimension, point += axes) {
         const scaled = values[at] * scale;
-        const near = scaled - centre;
-        floats[point] = Math.abs(near) < reach ? near : wrap(clamp(scaled) - centre);
+        if (!(Math.abs(scaled - centre) < reach)) floats[point] = wrap(clamp(scaled) - centre);
       }
     }
     this.#waiting += count;

@@ -72,6 +72,7 @@ export class Router<Target extends Receiver> {
   readonly #handlers: RouterHandlers<Target>;
   readonly #channelLimit: number;
   readonly #routes = new Map<string, Route<Target>[]>();
+  readonly #latestRoutes: { topic?: string; routes: Route<Target>[] } = { routes: [] };
   #entries = new Map<string, Entry<Target>>();
   readonly #names = new Set<string>();
 
@@ -100,12 +101,17 @@ export class Router<Target extends Receiver> {
     rules.forEach((rule, index) => rule.index = index);
     this.#entries = new Map(this.#entries.values().map((entry) => [keyOf(entry.sensor.rule, entry.sensor), entry]));
     this.#routes.clear();
+    this.#latestRoutes.topic = undefined;
     this.sparkplug.watch(rules);
   }
 
   /** Takes a message that arrived at a time in milliseconds, or NaN. Only QoS 1 says if it may be `redelivered`. */
   accept(topic: string, payload: Uint8Array, arrival: number, retained = false, redelivered?: boolean): void {
-    const routes = this.#routes.get(topic) ?? this.#findRoutes(topic);
+    // A fast sensor's messages come in a row, and comparing a topic costs less than looking it up.
+    const latest = this.#latestRoutes;
+    const routes = latest.topic === topic ? latest.routes : this.#routes.get(topic) ?? this.#findRoutes(topic);
+    latest.topic = topic;
+    latest.routes = routes;
     if (this.sparkplug.isInUse && this.#acceptSparkplug(routes, topic, payload, arrival, retained)) return;
     for (const route of routes) {
       if (retained) {

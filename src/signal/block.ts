@@ -100,7 +100,8 @@ export class BlockMeter {
     const sums = this.#sums;
     const start = field * FRAME;
     const at = field * STRIDE;
-    const mean = this.#frame.mean(field);
+    const power = this.#frame.measure(field);
+    const { mean } = this.#frame;
     if (this.#summed === 0) {
       sums.fill(0, at + SHIFT, at + STRIDE);
       sums[at + LOWEST] = sums[at + HIGHEST] = mean;
@@ -130,7 +131,6 @@ export class BlockMeter {
     sums[at + SQUARED_SHIFT] += shift * shift;
     sums[at + SQUARES] += squares;
     sums[at + FOURTHS] += fourths;
-    const power = this.#frame.power(field, mean);
     for (let band = 1, place = at + POWERS; band < power.length; band++) sums[place + band] += power[band];
     // Band 0 has no sum of its own, so its place keeps the latest mean for the next block.
     sums[at + POWERS] = mean;

@@ -1,4 +1,4 @@
-import { Block, heap } from "../detector/kernel/heap.ts";
+import { Block, doublesAt, heap } from "../detector/kernel/heap.ts";
 import { framePower } from "../detector/kernel/kernel.wasm";
 import { hann, powerScale } from "./hann.ts";
 
@@ -8,15 +8,18 @@ import { hann, powerScale } from "./hann.ts";
  */
 export const FRAME = 32;
 const HALF = FRAME / 2;
-const WINDOW = Float64Array.from({ length: HALF + 1 }, (_, at) => hann(at, FRAME));
 /** All frames share these, in the kernel's heap. */
-const [FOLDED, SQUARES, WAVES] = [FRAME, HALF + 1, (HALF / 2 + 1) * FRAME].map((doubles) => new Block(8 * doubles));
-const POWER = new Float64Array(HALF + 1);
+const [VALUES, FOLDED, POWER] = [FRAME, FRAME, HALF + 1].map((doubles) => new Block(8 * doubles));
+const WAVES = new Block(8 * (HALF / 2 + 1) * FRAME);
+let power: Float64Array = new Float64Array();
 
 for (let bin = 0, at = WAVES.address / 8; bin <= HALF / 2; bin++) {
   for (let step = 1; step <= HALF; step++, at += 2) {
     const angle = 2 * Math.PI * bin * step / FRAME;
-    heap.f64.set([Math.cos(angle), Math.sin(angle)], at);
+    // Bin 0 stands for both ends of the spectrum, and the kernel counts the middle value twice.
+    const scale = Math.sqrt(powerScale(FRAME, FRAME) / (bin === 0 ? 2 : 1));
+    const weight = scale * hann(step, FRAME) / (step === HALF ? 2 : 1);
+    heap.f64.set([weight * Math.cos(angle), weight * Math.sin(angle)], at);
   }
 }
 
@@ -25,17 +28,19 @@ export class Frame {
   /** Field after field. */
   readonly values: Float64Array;
   taken = 0;
-  readonly #dimension: number;
+  /** Of the field that was last measured. */
+  mean = 0;
+  readonly #columns: Float64Array[];
 
   constructor(dimension: number) {
     this.values = new Float64Array(dimension * FRAME);
-    this.#dimension = dimension;
+    this.#columns = Array.from({ length: dimension }, (_, at) => this.values.subarray(at * FRAME, (at + 1) * FRAME));
   }
 
   /** Takes rows until it is full, and gives the next. */
   fill(rows: Float64Array, from: number, to: number): number {
     const { values, taken } = this;
-    const dimension = this.#dimension;
+    const dimension = this.#columns.length;
     const last = Math.min(to, from + FRAME - taken);
     for (let field = 0; field < dimension; field++) {
       let place = field * FRAME + taken;
@@ -47,37 +52,12 @@ export class Frame {
     return last;
   }
 
-  /** Of one field, once it is full. A large offset costs no precision. */
-  mean(field: number): number {
-    const { values } = this;
-    const start = field * FRAME;
-    const first = values[start];
-    let sum = 0;
-    for (let at = start, end = start + FRAME; at < end; at++) sum += values[at] - first;
-    return first + sum / FRAME;
-  }
-
-  /** A field's variance in each bin, under a Hann window. It is good until any frame is next asked. */
-  power(field: number, mean: number): Float64Array {
-    const { values } = this;
-    const doubles = heap.f64;
-    const window = WINDOW;
-    const power = POWER;
-    const half = HALF;
-    let at = FOLDED.address >>> 3;
-    for (let step = 1, early = field * FRAME + 1, late = early + FRAME - 2; step <= half; step++) {
-      const first = values[early++] - mean;
-      // The middle value has no partner.
-      const second = step === half ? 0 : values[late--] - mean;
-      doubles[at++] = window[step] * (first + second);
-      doubles[at++] = window[step] * (first - second);
-    }
-    framePower(SQUARES.address, FOLDED.address, WAVES.address, half);
-    const scale = powerScale(FRAME, FRAME);
-    at = SQUARES.address >>> 3;
-    for (let bin = 0; bin <= half; bin++) power[bin] = scale * doubles[at + bin];
-    power[0] /= 2;
-    power[half] /= 2;
+  /** A field's variance in each bin, under a Hann window, once it is full. It is good until any frame is next measured. */
+  measure(field: number): Float64Array {
+    heap.f64.set(this.#columns[field], VALUES.address >>> 3);
+    this.mean = framePower(POWER.address, VALUES.address, FOLDED.address, WAVES.address, HALF);
+    // A view is left empty when the heap grows.
+    if (power.length === 0) power = doublesAt(POWER.address, HALF + 1);
     return power;
   }
 }

@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers";
 import type { Receiver } from "../routing/router.ts";
 
 const WINDOW_MS = 200;
@@ -14,7 +15,15 @@ export class Backlog {
   readonly #waiting: SampleQueue[] = [];
   #windowStart = 0;
   #messages = 0;
+  #readAt: number | undefined;
   #timer: ReturnType<typeof setTimeout> | undefined;
+
+  /** The time of a message that has just come. Under load, all that come in one read share one look at the clock. */
+  arrival(): number {
+    if (!this.isBusy) return Date.now();
+    if (this.#readAt === undefined) setImmediate(() => this.#readAt = undefined);
+    return this.#readAt ??= Date.now();
+  }
 
   /** Counts a message that arrives at a time in milliseconds. A step of the clock costs one window. */
   countMessage(now: number): void {

@@ -131,7 +131,7 @@ export class OpenChannels {
 
   /** Takes a message that has just arrived. */
   accept(topic: string, payload: Uint8Array, retained: boolean, redelivered?: boolean): void {
-    const now = Date.now();
+    const now = this.backlog.arrival();
     this.messages++;
     this.backlog.countMessage(now);
     try {

@@ -70,6 +70,6 @@ Deno.test("the kernel's spectrum of a frame is the library's", () => {
   const random = new Random(4);
   const frame = new Frame(2);
   frame.fill(Float64Array.from({ length: 2 * FRAME }, () => 50 + random.normal()), 0, FRAME);
-  const expected = Spectrum.of(FRAME).measure(frame.values, FRAME, FRAME, frame.mean(1));
-  frame.power(1, frame.mean(1)).forEach((power, bin) => near(power, expected[bin], 1e-12));
+  const expected = Spectrum.of(FRAME).measure(frame.values, FRAME, FRAME, total(frame.values.subarray(FRAME)) / FRAME);
+  frame.measure(1).forEach((power, bin) => near(power, expected[bin], 1e-12));
 });

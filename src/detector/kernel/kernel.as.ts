@@ -156,24 +156,42 @@ export function subtract(target: usize, source: usize, groups: u32, times: f64):
 }
 
 /**
- * The squared size of bins 0 to `half` of a real frame's Fourier transform. `folded` has, for n from 1 to `half`, the sum
- * and the difference of the values n from each end. `waves` has the cosine and sine of each such n, for the lower half
- * of the bins: the upper half's are the same but for the sign of odd n.
+ * Gives the mean of a frame of 2·`half` values, and leaves the squared size of bins 0 to `half` of its Fourier transform
+ * about that mean in `power`. `waves` has, for each bin of the lower half and each n from 1 to `half`, the window times
+ * the cosine and the sine. The upper half's are the same but for the sign of odd n.
  */
-export function framePower(power: usize, folded: usize, waves: usize, half: u32): void {
+export function framePower(power: usize, frame: usize, folded: usize, waves: usize, half: u32): f64 {
+  const mean = meanOf(frame, 2 * half);
+  const means = f64x2.replace_lane(f64x2.splat(0), 0, 2 * mean), signs = f64x2.replace_lane(f64x2.splat(1), 1, -1);
+  // The sum and the difference of the values n from each end. The middle one is its own partner.
+  for (let at: usize = 8; at <= 8 * half; at += 8) {
+    const early = v128.load64_splat(frame + at), late = v128.load64_splat(frame + 16 * half - at);
+    v128.store(folded + 2 * at - 16, f64x2.sub(f64x2.add(early, f64x2.mul(signs, late)), means));
+  }
   for (let bin: u32 = 0; bin <= half / 2; bin++) {
     let odd = f64x2.splat(0), even = f64x2.splat(0);
     for (let at = folded, end = folded + 16 * half; at < end; at += 64, waves += 64) {
-      odd = f64x2.add(odd, f64x2.add(productAt(at, waves), productAt(at + 32, waves + 32)));
-      even = f64x2.add(even, f64x2.add(productAt(at + 16, waves + 16), productAt(at + 48, waves + 48)));
+      odd = f64x2.add(odd, f64x2.add(productAt(at, waves, 0), productAt(at, waves, 32)));
+      even = f64x2.add(even, f64x2.add(productAt(at, waves, 16), productAt(at, waves, 48)));
     }
     store<f64>(power + 8 * bin, squaredLength(f64x2.add(even, odd)));
     store<f64>(power + 8 * (half - bin), squaredLength(f64x2.sub(even, odd)));
   }
+  return mean;
 }
 
-function productAt(first: usize, second: usize): v128 {
-  return f64x2.mul(v128.load(first), v128.load(second));
+// Summed from the first value, so that a large offset costs no precision and a constant has no power at all.
+function meanOf(values: usize, length: u32): f64 {
+  const first = v128.load64_splat(values);
+  let sums = f64x2.splat(0);
+  for (let at = values, end = values + 8 * length; at < end; at += 32) {
+    sums = f64x2.add(sums, f64x2.add(f64x2.sub(v128.load(at), first), f64x2.sub(v128.load(at, 16), first)));
+  }
+  return load<f64>(values) + (f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1)) / length;
+}
+
+function productAt(first: usize, second: usize, offset: usize): v128 {
+  return f64x2.mul(v128.load(first + offset), v128.load(second + offset));
 }
 
 function squaredLength(pair: v128): f64 {
