@@ -12,7 +12,7 @@ export async function benchHeapFlags(): Promise<void> {
   for (
     const flags of [
       "--v8-flags=--no-optimize-for-size",
-      "--v8-flags=--max-semi-space-size=2",
+      "--v8-flags=--max-semi-space-size=4",
       V8_FLAGS,
       "--v8-flags=--optimize-for-size",
     ]

@@ -29,8 +29,8 @@ async function at100Hertz(): Promise<number> {
 }
 
 /** Each channel gets 20,000 samples, which is as many as its level view ever holds. */
-async function withChannels(channels: number): Promise<number> {
-  await using subject = await Subject.start({ ...PACKED, ...AS_PACKAGED });
+async function withChannels(channels: number, rateHz: number): Promise<number> {
+  await using subject = await Subject.start({ channels: [{ ...PACKED.channels[0], rateHz }], ...AS_PACKAGED });
   await subject.feed(packedPackets(channels, 10 * channels), 10);
   await sleep(3000);
   return subject.process.memory();
@@ -58,10 +58,14 @@ export async function benchMemory(): Promise<void> {
   verdict("100 channels at 100 Hz, peak MB", "with page and stateDir, over 20 s", await medianOf(at100Hertz), {
     most: 120,
   });
-  const [few, many] = [await medianOf(() => withChannels(100)), await medianOf(() => withChannels(600))];
-  verdict("Each further channel, KB", `${against(many, few)}, at 600 and 100`, (many - few) * 1024 / 500, {
-    most: 250,
-  });
+  const furtherChannel = async (rateHz: number): Promise<[detail: string, kilobytes: number]> => {
+    const few = await medianOf(() => withChannels(100, rateHz));
+    const many = await medianOf(() => withChannels(600, rateHz));
+    return [`${against(many, few)}, at 600 and 100`, (many - few) * 1024 / 500];
+  };
+  verdict("Each further channel at 100 Hz, KB", ...await furtherChannel(100), { most: 250 });
+  // Above 512 Hz it keeps twice the samples for a clip.
+  verdict("Each further channel at 1,000 Hz, KB", ...await furtherChannel(1000), { most: 250 });
 
   using folder = new TemporaryFolder();
   const lines = `${noise(1, [100_000]).join("\n")}\n`;

@@ -8,7 +8,7 @@ export function inProject(path: string): string {
 export const BUNDLE = inProject("dist/judder.js");
 
 /** docs/performance.md gives the reasons for these. */
-export const V8_FLAGS = "--v8-flags=--max-semi-space-size=4";
+export const V8_FLAGS = "--v8-flags=--max-semi-space-size=4,--heap-growing-percent=15,--no-concurrent-recompilation";
 
 /**
  * What every shipped form of judder runs with, whether built into a binary or written in a launcher. Deno tells its

@@ -83,7 +83,8 @@ export class RecentSamples {
   save(state: StateWriter): void {
     state.write(this.length);
     for (let age = this.length - 1; age >= 0; age--) {
-      state.write(new Float64Array(this.#dimension).map((_, field) => this.value(field, age)), this.time(age));
+      const start = this.#placeOf(age) * this.#dimension;
+      state.write(this.#rows.subarray(start, start + this.#dimension), this.time(age));
     }
   }
 

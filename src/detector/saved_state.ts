@@ -11,18 +11,21 @@ export class StateWriter {
   section(write: (state: StateWriter) => void): void {
     const part = new StateWriter();
     write(part);
-    const values = part.finish();
-    this.write(values.length, values);
+    this.write(part.#length, ...part.#parts);
   }
 
   finish(): Float64Array {
-    const state = new Float64Array(this.#parts.reduce((length, part) => length + part.length, 0));
+    const state = new Float64Array(this.#length);
     let at = 0;
     for (const part of this.#parts) {
       state.set(part, at);
       at += part.length;
     }
     return state;
+  }
+
+  get #length(): number {
+    return this.#parts.reduce((length, part) => length + part.length, 0);
   }
 }
 

@@ -18,15 +18,18 @@ export function meanOf(values: Float64Array): number {
 
 /** For each of some equal parts of a clip, each field's RMS about its mean if it is a waveform, and else its mean. */
 export function levelsOfClip(clip: Clip, parts: number): number[][] {
-  const columns = clip.fields.map((_, field) => columnOf(clip, field));
+  const { values, fields: { length: dimension } } = clip;
   const length = Math.floor(samplesIn(clip) / parts);
   return Array.from({ length: parts }, (_, part) =>
-    columns.map((column) => {
-      const values = column.subarray(part * length, (part + 1) * length);
-      const mean = meanOf(values);
+    clip.fields.map((_, field) => {
+      const start = part * length * dimension + field;
+      const end = start + length * dimension;
+      let sum = 0;
+      for (let at = start; at < end; at += dimension) sum += values[at];
+      const mean = sum / length;
       if (clip.signal === "readings") return mean;
       let squares = 0;
-      for (let at = 0; at < length; at++) squares += (values[at] - mean) ** 2;
+      for (let at = start; at < end; at += dimension) squares += (values[at] - mean) ** 2;
       return Math.sqrt(squares / length);
     }));
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { fileTrouble } from "../common/files.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
+import { release } from "../common/release.ts";
 import { finishesWithin, nextTurn } from "../common/waiting.ts";
 import { Database } from "./database.ts";
 import { expireHours, makeRoom, type Steps, tidy } from "./tidying.ts";
@@ -19,6 +20,7 @@ const [DISK_MEGABYTES, MEMORY_MEGABYTES] = [250, 10];
 const LOG_BYTES = 2 ** 21;
 /** What may wait in memory for a database that does not take it. */
 const MOST_WAITING_BYTES = 2 ** 23;
+const FULL_COMMIT_BYTES = 2 ** 20;
 const BYTES_A_WRITE = 500;
 /** Those of the minutes between two commits, and some to spare. */
 const MOST_CHORES = 10;
@@ -38,6 +40,8 @@ interface Write {
   apply(database: Database): void;
   bytes: number;
   isRoutine: boolean;
+  /** An array that is of no more use once it is stored. */
+  spent?: ArrayBufferView;
 }
 
 /**
@@ -81,10 +85,15 @@ export class History {
   }
 
   /** Queues a write that holds some bytes. If too much waits, routine ones are dropped first. */
-  write(apply: Write["apply"], { bytes = 0, isRoutine = false } = {}): void {
-    this.#writes.push({ apply, bytes: bytes + BYTES_A_WRITE, isRoutine });
+  write(apply: Write["apply"], { bytes = 0, isRoutine = false, spent }: Partial<Write> = {}): void {
+    this.#writes.push({ apply, bytes: bytes + BYTES_A_WRITE, isRoutine, spent });
     this.#waitingBytes += bytes + BYTES_A_WRITE;
     if (this.#waitingBytes > MOST_WAITING_BYTES) this.#shed();
+  }
+
+  /** Whether so much waits that a commit now wastes little of the card, and spares memory. */
+  get isWorthACommit(): boolean {
+    return this.#waitingBytes >= FULL_COMMIT_BYTES;
   }
 
   /** Queues the upkeep of one minute. */
@@ -185,6 +194,7 @@ export class History {
       database.rollBack();
       throw error;
     }
+    for (const { spent } of taken) if (spent) release(spent);
   }
 
   /** The writes, which it moves to `taken`, and then the chores. It ends early rather than keep news uncommitted. */

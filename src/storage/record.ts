@@ -10,10 +10,16 @@ export interface StoredRecord<Facts = unknown> {
   numbers?: Float64Array;
 }
 
+/** The result shares its memory with nothing. */
 export function encodeRecord({ facts, numbers = new Float64Array() }: StoredRecord): Uint8Array {
   const doubles = new Uint8Array(numbers.buffer, numbers.byteOffset, numbers.byteLength);
-  const body = Buffer.concat([Buffer.from(`${JSON.stringify(facts)}\n`), doubles]);
-  return Buffer.concat([Buffer.from(`judder ${FORMAT_VERSION} ${digest(body)}\n`), body]);
+  const text = `${JSON.stringify(facts)}\n`;
+  const headerOf = (checksum: string): string => `judder ${FORMAT_VERSION} ${checksum}\n`;
+  const start = headerOf(digest("")).length;
+  const bytes = Buffer.from(new ArrayBuffer(start + Buffer.byteLength(text) + doubles.length));
+  bytes.set(doubles, start + bytes.write(text, start));
+  bytes.write(headerOf(digest(bytes.subarray(start))));
+  return bytes;
 }
 
 /** Throws an error that says what is wrong with the bytes, if anything is. */

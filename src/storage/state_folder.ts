@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { fileTrouble } from "../common/files.ts";
 import type { Log } from "../common/log.ts";
 import { withoutRepeats } from "../common/quiet_log.ts";
+import { release } from "../common/release.ts";
 import { finishesWithin } from "../common/waiting.ts";
 import { decodeRecord, encodeRecord, type StoredRecord } from "./record.ts";
 
@@ -95,6 +96,7 @@ export class StateFolder implements Disposable {
         throw new Error("the disk does not answer");
       }
       this.bytesWritten += bytes.length;
+      release(bytes);
       if (this.problem) this.#quietLog("info", `${this.#path} can be written again`);
       this.problem = undefined;
       return true;

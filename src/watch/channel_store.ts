@@ -1,5 +1,6 @@
 import { counted } from "../common/format.ts";
 import type { Log } from "../common/log.ts";
+import { release } from "../common/release.ts";
 import { ConditionMonitor } from "../condition/monitor.ts";
 import type { IncidentEvent } from "../condition/types.ts";
 import type { EventQueue } from "../delivery/event_queue.ts";
@@ -153,7 +154,9 @@ export class ChannelStore {
     if (this.#events.hasUnstored(channel.name)) return 0;
     const isStored = await this.#folder.write("channels", fileOf(facts), { facts, numbers });
     const textBytes = facts.condition!.length + (facts.history.keys?.join().length ?? 0);
-    return isStored ? numbers.byteLength + textBytes + FILE_OVERHEAD_BYTES : 0;
+    const bytes = numbers.byteLength + textBytes + FILE_OVERHEAD_BYTES;
+    release(numbers);
+    return isStored ? bytes : 0;
   }
 
   #isOpen(channel: WatchedChannel): boolean {

@@ -1,3 +1,4 @@
+import { release } from "../../common/release.ts";
 import type { ConditionMonitor } from "../../condition/monitor.ts";
 import type { IncidentKind, Unit } from "../../condition/types.ts";
 import { LEVELS, MEAN, pick, RMS } from "../../history/buckets.ts";
@@ -131,5 +132,6 @@ export class ChannelRecord {
     this.#offeredAt = samples;
     const clip = this.clip(settled)!;
     if (this.usualClips.offer(clip)) this.#onUsualClip(clip);
+    else release(clip.values);
   }
 }

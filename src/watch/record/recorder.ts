@@ -148,7 +148,8 @@ export class Recorder {
   #keepUsual({ record, monitor }: WatchedChannel, clip: Clip): void {
     const [{ id }, modes] = [monitor.stay!, monitor.state().modes.map(({ id }) => id)];
     const keep = (database: Database): void => keepModeClip(database, record!.subject, id, clip, modes);
-    this.history.write(keep, { bytes: clip.values.byteLength });
+    this.history.write(keep, { bytes: clip.values.byteLength, spent: clip.values });
+    if (this.history.isWorthACommit) this.#flushSoon();
   }
 
   #turnMinute(now: number): void {

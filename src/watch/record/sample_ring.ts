@@ -1,3 +1,5 @@
+import { release } from "../../common/release.ts";
+
 /** Times are kept for this many of the newest samples, which is a whole clip of readings. */
 export const TIMED_SAMPLES = 256;
 
@@ -23,9 +25,11 @@ export class SampleRing {
   set capacity(capacity: number) {
     if (capacity === this.capacity) return;
     const kept = this.newest(this.length = Math.min(this.length, capacity));
+    release(this.#values);
     this.#values = new Float32Array(capacity * this.#dimension);
     this.#values.set(kept);
     this.#next = kept.length % this.#values.length;
+    release(kept);
   }
 
   add(rows: Float64Array, from: number, to: number, times: Float64Array): void {
