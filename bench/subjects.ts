@@ -8,7 +8,12 @@ import { BUNDLE, inProject, runArguments, V8_FLAGS } from "../scripts/runtime.ts
 
 const BARE_BUNDLE = inProject("dist/bare_subscriber.js");
 
-export const ACCELEROMETERS = { name: "{1}", topic: "sensors/+/accel", fields: ["x", "y", "z"] };
+export const ACCELEROMETERS = {
+  name: "{1}",
+  topic: "sensors/+/accel",
+  fields: ["x", "y", "z"],
+  silentAfterSeconds: false,
+};
 /** With the history and the page. */
 export const AS_PACKAGED = { stateDir: "state", http: { port: 0 } };
 export const PACKED = { channels: [{ ...ACCELEROMETERS, binary: { type: "int16" } }] };
