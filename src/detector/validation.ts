@@ -68,6 +68,10 @@ export function checkRows(rows: Float64Array, dimension: number): void {
     throw new RangeError(`Cannot take the rows: their length must be a multiple of ${dimension}, got ${rows.length}`);
   }
   let at = 0;
+  // A finite sum has only finite parts, and one test for four is quicker.
+  for (const end = rows.length - 3; at < end; at += 4) {
+    if (!Number.isFinite(rows[at] + rows[at + 1] + (rows[at + 2] + rows[at + 3]))) break;
+  }
   while (at < rows.length && Number.isFinite(rows[at])) at++;
   if (at === rows.length) return;
   const place = `value ${at % dimension} of row ${Math.floor(at / dimension)}`;
