@@ -1,4 +1,5 @@
 import { deepStrictEqual, match, ok, strictEqual } from "node:assert/strict";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Client } from "../../scripts/harness/client.ts";
 import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { RABBITMQ, RabbitMq } from "../../scripts/harness/rabbitmq.ts";
@@ -106,7 +107,12 @@ brokerTest("a topic that Mosquitto refuses is named, until it is allowed", async
   await broker.process.logged(/Reloading config/);
   await agent.reload(ALL_ON);
   await client.messages.find(({ topic }) => topic.startsWith("homeassistant/"));
-  match((await agent.get("metrics")).text, /^judder_broker_objections 0$/m);
+  // The broker's answer may reach the agent after the message has reached the client.
+  const isCleared = async () => /^judder_broker_objections 0$/m.test((await agent.get("metrics")).text);
+  for (let tries = 0; !await isCleared(); tries++) {
+    strictEqual(tries < 600, true, "the objection must be cleared");
+    await sleep(50);
+  }
 });
 
 Deno.test("an outage in the middle of a request is not taken for an objection", () => {
