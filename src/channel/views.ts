@@ -17,6 +17,8 @@ export class Views {
   readonly #tested: TestedView[];
   /** In the order in which they give way: of two that see a change at one sample, the later tells of it. */
   readonly #inRank: TestedView[];
+  /** Those of them that watch on through a later warm-up. */
+  readonly #scaleFree: TestedView[];
   readonly #dimension: number;
   readonly #warmUp: WarmUp | undefined;
   #learning: boolean;
@@ -30,6 +32,7 @@ export class Views {
     if (settings.views.includes("spectrum")) this.#spectrum = new SpectrumView(dimension, settings);
     this.#tested = [this.#level, this.#vibration, this.#spectrum].filter((view) => view !== undefined);
     this.#inRank = [this.#level, this.#spectrum, this.#vibration].filter((view) => view !== undefined);
+    this.#scaleFree = this.#inRank.filter((view) => view !== this.#level);
     this.#dimension = dimension;
     if (settings.bandwidth === undefined) this.#warmUp = new WarmUp(dimension);
     this.#learning = this.#warmUp !== undefined;
@@ -63,10 +66,10 @@ export class Views {
     this.#step?.addReference(rows, times);
   }
 
-  /** Takes the rows from one up to another, or up to a sighting. After that the caller must `restart`. */
+  /** Takes rows up to any sighting. After one, the caller must `restart` or raise a fixed threshold. */
   observe(rows: Float64Array, from: number, to: number, times: Float64Array): Sighting | undefined {
     for (; from < to && this.#learning; from++) {
-      const awake = this.#learntOnce ? this.#inRank.filter((view) => view !== this.#level) : [];
+      const awake = this.#learntOnce ? this.#scaleFree : [];
       const sighting = this.#firstSighting(awake, rows, from, from + 1, times);
       if (sighting) return sighting;
       this.#learn(rows, from * this.#dimension);

@@ -10,7 +10,8 @@ const FARTHEST = 2 ** 50 + Math.round(PERIOD / 3);
 
 /** The kernel takes up to this many samples in a call, and is over twice as fast on them as on one. */
 const MOST_POINTS = 16;
-const GRID_STEP = 2 ** -21;
+/** The kernel's sums are whole numbers of this. */
+const SUM_STEP = 2 ** -21;
 /** Fewer wait where they are large. */
 const MOST_WAITING_VALUES = 384;
 
@@ -97,7 +98,7 @@ export class FeatureMap {
       mean[at] = sin * Math.cos(shift) - cos * Math.sin(shift);
       mean[at + 4] = cos * Math.cos(shift) + sin * Math.sin(shift);
     });
-    return mean.map((value) => Math.round(value / GRID_STEP) * GRID_STEP);
+    return mean.map((value) => Math.round(value / SUM_STEP) * SUM_STEP);
   }
 
   save(state: StateWriter): void {
