@@ -8,6 +8,8 @@ export class Process implements AsyncDisposable {
   /** Resolves once it has ended and all its output is in. */
   readonly ended: Promise<Deno.CommandStatus>;
   readonly #child: Deno.ChildProcess;
+  /** By thread. One that has ended keeps its last count. */
+  readonly #cpuNanoseconds = new Map<string, number>();
 
   constructor([program, ...args]: readonly string[], options: Pick<Deno.CommandOptions, "cwd" | "env"> = {}) {
     this.#child = new Deno.Command(program, { ...options, args, stdin: "null", stdout: "piped", stderr: "piped" })
@@ -25,10 +27,16 @@ export class Process implements AsyncDisposable {
     return line;
   }
 
-  /** The CPU time of all its threads so far, to 10 ms. Linux only, as is `memory`. */
+  /** The CPU time of all its threads so far. The process's own count is only to 10 ms. Linux only, as is `memory`. */
   cpuSeconds(): number {
-    const [user, system] = Deno.readTextFileSync(`/proc/${this.pid}/stat`).split(") ")[1].split(" ").slice(11, 13);
-    return (Number(user) + Number(system)) / 100;
+    for (const { name } of Deno.readDirSync(`/proc/${this.pid}/task`)) {
+      try {
+        this.#cpuNanoseconds.set(name, parseInt(Deno.readTextFileSync(`/proc/${this.pid}/task/${name}/schedstat`)));
+      } catch (error) {
+        if (!this.#cpuNanoseconds.has(String(this.pid))) throw error;
+      }
+    }
+    return this.#cpuNanoseconds.values().reduce((sum, time) => sum + time, 0) / 1e9;
   }
 
   /** Its resident memory in MB: now, or at its peak. */
