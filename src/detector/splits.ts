@@ -4,6 +4,8 @@ import type { StateReader, StateWriter } from "./saved_state.ts";
 import { Sums } from "./sums.ts";
 
 const EMPTY = -1;
+/** Indexes of the sums that precede the slots. The second is only for a known distribution. */
+const [TOTAL, KNOWN_MEAN] = [0, 1];
 
 /**
  * The stream since the last restart: the total of its features, and one slot for each level with the total as it once
@@ -16,11 +18,9 @@ export class Splits {
   readonly #map: FeatureMap;
   readonly #distribution: Distribution | undefined;
   readonly #sums: Sums;
-  /** The count at which each slot was written. */
+  /** For each level: the count at which its slot was written, and the index of that slot's sum. */
   readonly #written: Float64Array;
-  /** Indexes of the sums that follow the slots. */
-  readonly #total: number;
-  readonly #knownMean: number;
+  readonly #slots: Uint8Array;
   readonly #totalAddress: number;
   /** How often the known mean has yet to be taken from the total. */
   #owedMeans = 0;
@@ -28,18 +28,18 @@ export class Splits {
   constructor(map: FeatureMap, levels: number, distribution: Distribution | undefined) {
     this.#map = map;
     this.#distribution = distribution;
-    this.#sums = new Sums(levels + (distribution ? 2 : 1), map);
+    const firstSlot = 1 + (distribution ? KNOWN_MEAN : TOTAL);
+    this.#sums = new Sums(firstSlot + levels, map);
     this.#written = new Float64Array(levels);
-    this.#total = levels;
-    this.#knownMean = levels + 1;
-    this.#totalAddress = this.#sums.address(this.#total);
+    this.#slots = Uint8Array.from(this.#written.keys(), (level) => firstSlot + level);
+    this.#totalAddress = this.#sums.address(TOTAL);
   }
 
   clear(): void {
     this.count = this.reference = 0;
     this.#written.fill(EMPTY);
     this.#sums.values(this.#currentTotal()).fill(0);
-    if (this.#distribution) this.#sums.values(this.#knownMean).set(this.#map.meanOf(this.#distribution));
+    if (this.#distribution) this.#sums.values(KNOWN_MEAN).set(this.#map.meanOf(this.#distribution));
   }
 
   /** Adds observations' features to the total. The caller counts them, as one kind or the other. */
@@ -50,9 +50,10 @@ export class Splits {
 
   /** Puts a level's split after the latest observation. Gives the distance of another level, which costs little more. */
   keep(level: number, other: number): number {
-    const distance = this.#sums.distanceAndCopy(this.#shareBefore(other), this.#currentTotal(), other, level);
-    this.#written[level] = this.count;
-    return distance;
+    const share = this.#shareBefore(other);
+    const otherSlot = this.#slots[other];
+    this.#claim(level, this.count);
+    return this.#sums.distanceAndCopy(share, this.#currentTotal(), otherSlot, this.#slots[level]);
   }
 
   drop(level: number): void {
@@ -83,12 +84,12 @@ export class Splits {
   }
 
   distance(level: number): number {
-    return this.#sums.distance(this.#shareBefore(level), this.#currentTotal(), level);
+    return this.#sums.distance(this.#shareBefore(level), this.#currentTotal(), this.#slots[level]);
   }
 
   /** 1 − E K(X, Y): exact for a known distribution, and otherwise estimated from all that has been added. */
   variance(): number {
-    if (this.#distribution) return 1 - this.#sums.squaredMean(this.#knownMean, 1);
+    if (this.#distribution) return 1 - this.#sums.squaredMean(KNOWN_MEAN, 1);
     const size = this.count + this.reference;
     return (1 - this.#sums.squaredMean(this.#currentTotal(), size)) * size / (size - 1);
   }
@@ -101,7 +102,7 @@ export class Splits {
     const levels = this.byAge();
     const at = levels.findIndex((level) => this.after(level) === after);
     const [older, newer] = [levels[Math.max(at - 1, 0)], levels[Math.min(at + 1, levels.length - 1)]];
-    const [first, second, total] = [older, newer, this.#currentTotal()].map((slot) => this.#sums.values(slot));
+    const [total, first, second] = this.#sumsOf([older, newer]);
     const between = this.after(older) - this.after(newer);
     let along = 0;
     let squaredGap = 0;
@@ -117,10 +118,10 @@ export class Splits {
   /** Leaves the splits of a stream that began at the top level's split. */
   forgetOlderHalf(): void {
     const top = this.#written.length - 1;
-    this.#sums.subtract(this.#currentTotal(), top);
+    this.#sums.subtract(this.#currentTotal(), this.#slots[top]);
     for (let level = 0; level < top; level++) {
       if (!this.has(level)) continue;
-      this.#sums.subtract(level, top);
+      this.#sums.subtract(this.#slots[level], this.#slots[top]);
       this.#written[level] -= 2 ** top;
     }
     this.count -= 2 ** top;
@@ -134,7 +135,11 @@ export class Splits {
   restore(state: StateReader): void {
     this.count = state.count(2 ** this.#written.length - 1);
     this.reference = state.count();
-    state.fill(this.#written);
+    this.#written.fill(EMPTY);
+    for (const level of this.#written.keys()) {
+      const written = state.number();
+      if (written !== EMPTY) this.#claim(level, written);
+    }
     for (const sum of this.#sumsInUse()) state.fill(sum);
   }
 
@@ -143,12 +148,21 @@ export class Splits {
     this.#map.free();
   }
 
+  /** A level that has no split takes the first free slot. The rest are never touched, and so cost no memory. */
+  #claim(level: number, written: number): void {
+    const slots = this.#slots;
+    for (let other = 0; !this.has(level) && other < slots.length; other++) {
+      if (!this.has(other) && slots[other] < slots[level]) [slots[level], slots[other]] = [slots[other], slots[level]];
+    }
+    this.#written[level] = written;
+  }
+
   /** The total's index, once the samples that wait have been added to it. */
   #currentTotal(): number {
     this.#map.flush(this.#totalAddress);
-    if (this.#owedMeans > 0) this.#sums.subtract(this.#total, this.#knownMean, this.#owedMeans);
+    if (this.#owedMeans > 0) this.#sums.subtract(TOTAL, KNOWN_MEAN, this.#owedMeans);
     this.#owedMeans = 0;
-    return this.#total;
+    return TOTAL;
   }
 
   #shareBefore(level: number, later = 0): number {
@@ -156,8 +170,11 @@ export class Splits {
   }
 
   #sumsInUse(): Float64Array[] {
-    return [this.#currentTotal(), ...this.#written.keys().filter((level) => this.has(level))].map((slot) =>
-      this.#sums.values(slot)
-    );
+    return this.#sumsOf([...this.#written.keys()].filter((level) => this.has(level)));
+  }
+
+  /** The total, and then some levels' sums. */
+  #sumsOf(levels: number[]): Float64Array[] {
+    return [this.#currentTotal(), ...levels.map((level) => this.#slots[level])].map((at) => this.#sums.values(at));
   }
 }
