@@ -96,6 +96,11 @@ export class History {
     return this.#waitingBytes >= FULL_COMMIT_BYTES;
   }
 
+  /** Whether it is at work, and a whole commit waits behind that. */
+  get isSwamped(): boolean {
+    return this.#working !== undefined && this.isWorthACommit;
+  }
+
   /** Queues the upkeep of one minute. */
   tidy(now: number): void {
     if (!this.#database || this.#chores.length >= MOST_CHORES) return;

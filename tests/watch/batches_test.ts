@@ -42,12 +42,8 @@ function outcome(settings, feed) {
   });
   const watched = open.adopt(open.router.rules[0], { topic: "t" }, undefined, {});
   const { channel, monitor, trace } = watched;
-  watched.record = new ChannelRecord(
-    { name: "t", fields: channel.fields },
-    monitor,
-    undefined,
-    (clip) => told.push(clip),
-  );
+  const keeper = { hasRoom: () => true, keep: (clip) => told.push(clip) };
+  watched.record = new ChannelRecord({ name: "t", fields: channel.fields }, monitor, undefined, keeper);
   watched.record.usualClips.stored = [];
   feed(watched);
   const { rest, samples } = JSON.parse(monitor.snapshot());

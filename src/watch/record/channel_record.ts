@@ -16,6 +16,13 @@ const FAST_HZ = 512;
 const OFFERS_IN_A_DOUBLING = 16;
 const FEWEST_SAMPLES = { waveform: 64, readings: 4 };
 
+/** Stores the clips that show what is usual. */
+export interface ClipKeeper {
+  /** While this is false no clip is made, as a later one will do as well. */
+  hasRoom(): boolean;
+  keep(clip: Clip): void;
+}
+
 /** What one channel keeps in memory for the history and the page. */
 export class ChannelRecord {
   readonly subject: Subject;
@@ -29,17 +36,17 @@ export class ChannelRecord {
   readonly #monitor: ConditionMonitor;
   readonly #unit: Unit | undefined;
   readonly #ring: SampleRing;
-  readonly #onUsualClip: (clip: Clip) => void;
+  readonly #keeper: ClipKeeper;
   #offeredAt = -Infinity;
 
-  constructor(subject: Subject, monitor: ConditionMonitor, unit: Unit | undefined, onUsualClip: (clip: Clip) => void) {
+  constructor(subject: Subject, monitor: ConditionMonitor, unit: Unit | undefined, keeper: ClipKeeper) {
     this.subject = subject;
     this.meter = new MinuteMeter(subject.fields.length);
     this.usualClips = new UsualClips(monitor);
     this.#monitor = monitor;
     this.#unit = unit;
     this.#ring = new SampleRing(subject.fields.length, this.#clipSamples);
-    this.#onUsualClip = onUsualClip;
+    this.#keeper = keeper;
   }
 
   /** Some fields in the minute that is under way, if it has anything yet. */
@@ -128,10 +135,10 @@ export class ChannelRecord {
     if (Math.min(settled, this.#ring.length) < FEWEST_SAMPLES[signal] || !this.usualClips.isWanted) return;
     // A long stay has offered many clips already.
     const { samples, stay } = this.#monitor;
-    if (samples - this.#offeredAt < (samples - stay!.sample) / OFFERS_IN_A_DOUBLING) return;
+    if (samples - this.#offeredAt < (samples - stay!.sample) / OFFERS_IN_A_DOUBLING || !this.#keeper.hasRoom()) return;
     this.#offeredAt = samples;
     const clip = this.clip(settled)!;
-    if (this.usualClips.offer(clip)) this.#onUsualClip(clip);
+    if (this.usualClips.offer(clip)) this.#keeper.keep(clip);
     else release(clip.values);
   }
 }

@@ -47,12 +47,10 @@ export class Recorder {
   attach(channel: WatchedChannel): void {
     const { name, fields, monitor, config, sensor: { topic, device } } = channel;
     const subject = { name, source: JSON.stringify([topic, device, fields]), fields };
-    const record = channel.record = new ChannelRecord(
-      subject,
-      monitor,
-      config.unit,
-      (clip) => this.#keepUsual(channel, clip),
-    );
+    const record = channel.record = new ChannelRecord(subject, monitor, config.unit, {
+      hasRoom: () => !this.history.isSwamped,
+      keep: (clip) => this.#keepUsual(channel, clip),
+    });
     this.#new.add(channel);
     const isFresh = monitor.samples === 0;
     if (isFresh) record.usualClips.stored = [];
