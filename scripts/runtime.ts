@@ -8,7 +8,13 @@ export function inProject(path: string): string {
 export const BUNDLE = inProject("dist/judder.js");
 
 /** docs/performance.md gives the reasons for these. */
-export const V8_FLAGS = "--v8-flags=--max-semi-space-size=4,--heap-growing-percent=15,--no-concurrent-recompilation";
+const HEAP_FLAGS = [
+  "--max-semi-space-size=4",
+  "--heap-growing-percent=15",
+  "--no-concurrent-recompilation",
+  "--no-concurrent-array-buffer-sweeping",
+];
+export const V8_FLAGS = `--v8-flags=${HEAP_FLAGS.join()}`;
 
 /**
  * What every shipped form of judder runs with, whether built into a binary or written in a launcher. Deno tells its
