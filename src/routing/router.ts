@@ -197,9 +197,8 @@ export class Router<Target extends Receiver> {
         batch.note("channel_limit", () => `there are already the ${this.#channelLimit} channels of limits.channels`);
         continue;
       }
-      const { repeats } = entry.sensor;
-      const key = repeats && batch.keys[at];
-      if (key !== undefined && repeats!.isRepeat(`${route.filter} ${key}`, batch.count)) {
+      const key = config.dedupe === undefined ? undefined : batch.keys[at];
+      if (key !== undefined && entry.sensor.repeats!.isRepeat(`${route.filter} ${key}`, batch.count)) {
         batch.note("repeat", () => `its ${config.dedupe} has been seen already`);
         continue;
       }

@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers";
 import type { Receiver } from "../routing/router.ts";
+import { WaitingSamples } from "./waiting_samples.ts";
 
 const WINDOW_MS = 200;
 /** 25,000 messages a second. Below that there is time to spare, and each sample is dealt with at once. */
@@ -12,6 +13,7 @@ const QUEUE_ROWS = 64;
  */
 export class Backlog {
   isBusy = false;
+  readonly samples = new WaitingSamples();
   readonly #waiting: SampleQueue[] = [];
   #windowStart = 0;
   #messages = 0;
@@ -43,7 +45,8 @@ export class Backlog {
   flush(): void {
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    for (const queue of this.#waiting.splice(0)) queue.leaveBacklog();
+    while (this.#waiting.length > 0) this.#waiting.shift()!.leaveBacklog();
+    this.samples.clear();
   }
 }
 
@@ -53,27 +56,27 @@ type BatchReceiver = Receiver & Required<Pick<Receiver, "takeMany">>;
 export class SampleQueue<Target extends BatchReceiver = BatchReceiver> implements Receiver {
   readonly receiver: Target;
   readonly #backlog: Backlog;
-  readonly #rows: Float64Array;
-  readonly #times = new Float64Array(QUEUE_ROWS);
+  readonly #dimension: number;
+  /** The place of its newest sample among those that wait. */
+  #newest = 0;
   #count = 0;
   #isEnlisted = false;
 
   constructor(backlog: Backlog, dimension: number, receiver: Target) {
     this.#backlog = backlog;
     this.receiver = receiver;
-    this.#rows = new Float64Array(QUEUE_ROWS * dimension);
+    this.#dimension = dimension;
   }
 
   take(values: Float64Array, time: number): void {
+    const backlog = this.#backlog;
+    if (!backlog.samples.hasRoomFor(values)) backlog.flush();
     if (!this.#isEnlisted) {
-      if (!this.#backlog.isBusy) return this.receiver.take(values, time);
+      if (!backlog.isBusy) return this.receiver.take(values, time);
       this.#isEnlisted = true;
-      this.#backlog.enlist(this);
+      backlog.enlist(this);
     }
-    const rows = this.#rows;
-    const { length } = values;
-    for (let field = 0, at = this.#count * length; field < length; field++) rows[at++] = values[field];
-    this.#times[this.#count] = time;
+    this.#newest = backlog.samples.add(values, time, this.#newest);
     if (++this.#count === QUEUE_ROWS) this.#drain();
   }
 
@@ -93,7 +96,11 @@ export class SampleQueue<Target extends BatchReceiver = BatchReceiver> implement
   }
 
   #drain(): void {
-    if (this.#count > 0) this.receiver.takeMany(this.#rows, this.#count, this.#times);
+    const count = this.#count;
+    if (count === 0) return;
+    const { samples } = this.#backlog;
     this.#count = 0;
+    samples.gather(this.#newest, count, this.#dimension);
+    this.receiver.takeMany(samples.rows, count, samples.times);
   }
 }
