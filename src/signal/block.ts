@@ -96,9 +96,7 @@ export class BlockMeter {
   }
 
   #sumFrame(field: number): void {
-    const frame = this.#frame.values;
     const sums = this.#sums;
-    const start = field * FRAME;
     const at = field * STRIDE;
     const power = this.#frame.measure(field);
     const { mean } = this.#frame;
@@ -107,25 +105,10 @@ export class BlockMeter {
       sums[at + LOWEST] = sums[at + HIGHEST] = mean;
       if (this.#isFresh) sums[at + ORIGIN] = mean;
     }
-    let squares = 0;
-    let fourths = 0;
-    let step = this.resolution[field] || Infinity;
-    let lowest = sums[at + LOWEST];
-    let highest = sums[at + HIGHEST];
-    for (let i = start, end = start + FRAME, previous = frame[start]; i < end; i++) {
-      const value = frame[i];
-      const square = (value - mean) * (value - mean);
-      squares += square;
-      fourths += square * square;
-      if (value < lowest) lowest = value;
-      if (value > highest) highest = value;
-      const change = Math.abs(value - previous);
-      if (change < step && change > 0) step = change;
-      previous = value;
-    }
-    sums[at + LOWEST] = lowest;
-    sums[at + HIGHEST] = highest;
-    if (step < Infinity) this.resolution[field] = step;
+    const { squares, fourths, lowest, highest, step } = this.#frame.spread();
+    if (lowest < sums[at + LOWEST]) sums[at + LOWEST] = lowest;
+    if (highest > sums[at + HIGHEST]) sums[at + HIGHEST] = highest;
+    if (step < (this.resolution[field] || Infinity)) this.resolution[field] = step;
     const shift = mean - sums[at + ORIGIN];
     sums[at + SHIFT] += shift;
     sums[at + SQUARED_SHIFT] += shift * shift;

@@ -1,5 +1,5 @@
 import { Block, doublesAt, heap } from "../detector/kernel/heap.ts";
-import { framePower } from "../detector/kernel/kernel.wasm";
+import { framePower, frameSpread } from "../detector/kernel/kernel.wasm";
 import { hann, powerScale } from "./hann.ts";
 
 /**
@@ -9,7 +9,7 @@ import { hann, powerScale } from "./hann.ts";
 export const FRAME = 32;
 const HALF = FRAME / 2;
 /** All frames share these, in the kernel's heap. */
-const [VALUES, FOLDED, POWER] = [FRAME, FRAME, HALF + 1].map((doubles) => new Block(8 * doubles));
+const [VALUES, FOLDED, POWER, SPREAD] = [FRAME, FRAME, HALF + 1, 5].map((doubles) => new Block(8 * doubles));
 const WAVES = new Block(8 * (HALF / 2 + 1) * FRAME);
 let power: Float64Array = new Float64Array();
 
@@ -21,6 +21,17 @@ for (let bin = 0, at = WAVES.address / 8; bin <= HALF / 2; bin++) {
     const weight = scale * hann(step, FRAME) / (step === HALF ? 2 : 1);
     heap.f64.set([weight * Math.cos(angle), weight * Math.sin(angle)], at);
   }
+}
+
+/** How a field's values in a frame lie. */
+export interface Spread {
+  /** Sums of powers about the mean. */
+  squares: number;
+  fourths: number;
+  lowest: number;
+  highest: number;
+  /** The smallest between two neighbours that differ, or infinity. */
+  step: number;
 }
 
 /** The samples of one short spectrum. At this length the SIMD kernel is several times as quick as `Spectrum`. */
@@ -59,5 +70,13 @@ export class Frame {
     // A view is left empty when the heap grows.
     if (power.length === 0) power = doublesAt(POWER.address, HALF + 1);
     return power;
+  }
+
+  /** Of the field that was just measured. */
+  spread(): Spread {
+    frameSpread(SPREAD.address, VALUES.address, FRAME, this.mean);
+    const { f64 } = heap;
+    const at = SPREAD.address >>> 3;
+    return { squares: f64[at], fourths: f64[at + 1], lowest: f64[at + 2], highest: f64[at + 3], step: f64[at + 4] };
   }
 }

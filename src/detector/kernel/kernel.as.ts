@@ -180,6 +180,36 @@ export function framePower(power: usize, frame: usize, folded: usize, waves: usi
   return mean;
 }
 
+/**
+ * Leaves five doubles in `spread`: the sums of the second and fourth powers of some values about their mean, the lowest
+ * and the highest, and the smallest step between two neighbours that differ, or else infinity.
+ */
+export function frameSpread(spread: usize, values: usize, length: u32, mean: f64): void {
+  const means = f64x2.splat(mean), zeros = f64x2.splat(0), infinities = f64x2.splat(Infinity);
+  let previous = v128.load64_splat(values);
+  let squares = zeros, fourths = zeros, lowest = previous, highest = previous, smallest = infinities;
+  for (const end = values + 8 * length; values < end; values += 16) {
+    const pair = v128.load(values);
+    const square = f64x2.mul(f64x2.sub(pair, means), f64x2.sub(pair, means));
+    squares = f64x2.add(squares, square);
+    fourths = f64x2.add(fourths, f64x2.mul(square, square));
+    lowest = f64x2.pmin(lowest, pair);
+    highest = f64x2.pmax(highest, pair);
+    const difference = f64x2.sub(pair, f64x2.shuffle(previous, pair, 1, 2));
+    const step = f64x2.pmax(difference, f64x2.sub(zeros, difference));
+    smallest = f64x2.pmin(smallest, v128.or(v128.and(f64x2.eq(step, zeros), infinities), step));
+    previous = pair;
+  }
+  v128.store(spread, f64x2.add(f64x2.shuffle(squares, fourths, 0, 2), f64x2.shuffle(squares, fourths, 1, 3)));
+  v128.store64_lane(spread + 16, f64x2.pmin(lowest, swapped(lowest)), 0);
+  v128.store64_lane(spread + 24, f64x2.pmax(highest, swapped(highest)), 0);
+  v128.store64_lane(spread + 32, f64x2.pmin(smallest, swapped(smallest)), 0);
+}
+
+function swapped(pair: v128): v128 {
+  return f64x2.shuffle(pair, pair, 1, 0);
+}
+
 // Summed from the first value, so that a large offset costs no precision and a constant has no power at all.
 function meanOf(values: usize, length: u32): f64 {
   const first = v128.load64_splat(values);
