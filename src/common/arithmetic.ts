@@ -10,9 +10,12 @@ export function clamp(value: number, least: number, most: number): number {
   return Math.max(least, Math.min(value, most));
 }
 
-/** Of a variance or any other power. Nothing at all is -300 dB, so that it can be stored and subtracted. */
+/** What nothing at all counts as: -300 dB, which can be stored and subtracted. */
+export const LEAST_POWER = 1e-30;
+
+/** Of a variance or any other power. */
 export function decibels(power: number): number {
-  return 10 * Math.log10(Math.max(power, 1e-30));
+  return 10 * Math.log10(Math.max(power, LEAST_POWER));
 }
 
 /** The first item for which a measure is least. */

@@ -1,4 +1,4 @@
-import { decibels, sum } from "../common/arithmetic.ts";
+import { decibels, LEAST_POWER, sum } from "../common/arithmetic.ts";
 import { BANDS, type Block, pool } from "../signal/block.ts";
 import type { Gatherer } from "./signal_kind.ts";
 
@@ -11,10 +11,15 @@ export function flickerOf(resolution: number): number {
   return resolution * resolution / 4;
 }
 
-export function fingerprintOf({ fields }: Block, resolution: readonly number[]): number[] {
+/** What a quieter field counts as. It is never zero. */
+export function leastVarianceOf(resolution: number): number {
+  return Math.max(flickerOf(resolution), LEAST_POWER);
+}
+
+function fingerprintOf({ fields }: Block, resolution: readonly number[]): number[] {
   const fingerprint: number[] = [];
   fields.forEach(({ mean, variance, fourthMoment, bands }, field) => {
-    const flicker = Math.max(flickerOf(resolution[field]), 1e-30);
+    const flicker = leastVarianceOf(resolution[field]);
     const kurtosis = (fourthMoment + 6 * variance * flicker + 3 * flicker ** 2) / (variance + flicker) ** 2;
     fingerprint.push(mean, decibels(Math.max(variance, flicker)), decibels(kurtosis));
     for (const power of bands) fingerprint.push(decibels(Math.max(power, flicker / BANDS)));

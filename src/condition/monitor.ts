@@ -192,7 +192,7 @@ export class ConditionMonitor {
    * @internal
    */
   takeUneventful(rows: Float64Array, from: number, to: number, times: Float64Array): void {
-    for (let row = from; row < to; row++) this.#clock.advance(times[row]);
+    this.#clock.advanceOver(times, from, to);
     this.#meter.add(rows, from, to);
     if (this.isLearning) this.#learning.stored.samples += to - from;
   }

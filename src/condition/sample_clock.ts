@@ -66,6 +66,21 @@ export class SampleClock {
     return brokeOff;
   }
 
+  /** The same as `advance` for each of some rows, and quicker where they share a time. */
+  advanceOver(times: Float64Array, from: number, to: number): void {
+    const step = this.#step;
+    while (from < to) {
+      const time = times[from];
+      this.advance(time);
+      const first = ++from;
+      let { seconds } = this.stored;
+      for (; from < to && times[from] === time; from++) seconds += step;
+      this.stored.seconds = seconds;
+      this.samples += from - first;
+      this.#together += from - first;
+    }
+  }
+
   /** The most that a sample adds to its seconds, if no pause precedes it. */
   get longestStep(): number {
     return SHORTEST_PAUSE + (this.#step || 1 / this.assumedHz);

@@ -1,7 +1,7 @@
-import { clamp, decibels, leastBy, mean, sum } from "../common/arithmetic.ts";
+import { clamp, decibels, LEAST_POWER, leastBy, mean, sum } from "../common/arithmetic.ts";
 import { BANDS, type Block, peakOf } from "../signal/block.ts";
 import { FRAME } from "../signal/frame.ts";
-import { bandPowers, BlockGatherer, column, fingerprintOf, flickerOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
+import { bandPowers, BlockGatherer, column, flickerOf, leastVarianceOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
 import { gravityIn, tiltBetween } from "./gravity.ts";
 import type { Prototype } from "./prototypes.ts";
 import type { SampleClock } from "./sample_clock.ts";
@@ -41,6 +41,22 @@ function isNoise(point: readonly number[]): boolean {
   return sum(point.slice(-1 - PAIRS, -1)) > 0.95 * Math.sqrt(PAIRS);
 }
 
+/** Each argument has an item for each field. */
+function pointFrom(levels: number[], bands: number[][], means: number[]): number[] {
+  const totals = bands.map((powers) => sum(powers) * bands.length);
+  const point = [...levels];
+  for (let pair = 0; pair < PAIRS; pair++) {
+    let share = 0;
+    for (let field = 0; field < bands.length; field++) {
+      const powers = bands[field];
+      share += ((pair === 0 ? powers[0] : 0) + powers[2 * pair + 1] + powers[2 * pair + 2]) / totals[field];
+    }
+    point.push(Math.sqrt(share));
+  }
+  point.push(Math.hypot(...means.slice(0, 3)));
+  return point;
+}
+
 /** Samples that trace a vibration. They are judged by their spectrum, their impacts and their tilt. */
 export class Waveform implements SignalKind<Block> {
   /** The largest RMS learnt. */
@@ -66,20 +82,18 @@ export class Waveform implements SignalKind<Block> {
     return samples;
   }
 
-  pointOf(block: Block): number[] {
-    return this.pointOfFingerprint(fingerprintOf(block, this.#resolution));
+  pointOf({ fields }: Block): number[] {
+    const flickers = this.#resolution.map(leastVarianceOf);
+    return pointFrom(
+      fields.map(({ variance }, field) => decibels(Math.max(variance, flickers[field]))),
+      fields.map(({ bands }, field) => bands.map((power) => Math.max(power, flickers[field] / BANDS, LEAST_POWER))),
+      fields.map(({ mean }) => mean),
+    );
   }
 
   pointOfFingerprint(fingerprint: readonly number[]): number[] {
-    const shares: number[] = Array(PAIRS).fill(0);
-    const fields = this.#resolution.length;
-    for (let field = 0; field < fields; field++) {
-      const powers = bandPowers(fingerprint, field);
-      const total = sum(powers) * fields;
-      powers.forEach((power, band) => shares[Math.max(0, band - 1) >> 1] += power / total);
-    }
-    const gravity = Math.hypot(...column(fingerprint, MEAN).slice(0, 3));
-    return [...column(fingerprint, LEVEL), ...shares.map(Math.sqrt), gravity];
+    const powers = this.#resolution.map((_, field) => bandPowers(fingerprint, field));
+    return pointFrom(column(fingerprint, LEVEL), powers, column(fingerprint, MEAN));
   }
 
   modeDistance(first: readonly number[], second: readonly number[]): number {
@@ -92,19 +106,23 @@ export class Waveform implements SignalKind<Block> {
 
   #distance(first: readonly number[], second: readonly number[], unitDb: number): number {
     const fields = this.#resolution.length;
-    const [levels, others] = [this.#flooredLevels(first), this.#flooredLevels(second)];
-    let squares = sum(levels.map((level, field) => (level - others[field]) ** 2)) / fields / unitDb ** 2;
+    let squares = 0;
+    for (let field = 0; field < fields; field++) {
+      const floor = this.#floorOf(field);
+      squares += (Math.max(first[field], floor) - Math.max(second[field], floor)) ** 2;
+    }
+    squares = squares / fields / unitDb ** 2;
     for (let at = fields; at < fields + PAIRS; at++) squares += ((first[at] - second[at]) / SHAPE_RADIUS) ** 2;
     return Math.sqrt(squares);
   }
 
   loudnessOf(point: readonly number[]): number {
-    return mean(this.#flooredLevels(point));
+    return mean(this.#resolution.map((_, field) => Math.max(point[field], this.#floorOf(field))));
   }
 
   isAtRest(point: readonly number[], isAlone: boolean): boolean {
     const share = this.#shareOfGravity(point);
-    const isStill = this.#resolution.every((step, field) => point[field] <= decibels(flickerOf(step)) + 1);
+    const isStill = this.#resolution.every((_, field) => point[field] <= this.#floorOf(field) + 1);
     return isStill || isNoise(point) && share < NOISE_SHARE || !isAlone && share < FAINT_SHARE;
   }
 
@@ -195,8 +213,9 @@ export class Waveform implements SignalKind<Block> {
     return Math.max(...this.levelsOf(point)) / (unit ? gravityIn(unit) : point.at(-1)!);
   }
 
-  #flooredLevels(point: readonly number[]): number[] {
-    return this.#resolution.map((step, field) => Math.max(point[field], decibels(flickerOf(step))));
+  /** The level of a flickering digit. */
+  #floorOf(field: number): number {
+    return decibels(flickerOf(this.#resolution[field]));
   }
 
   #differences(fingerprint: readonly number[], prototype: Prototype): Differences {
