@@ -64,7 +64,8 @@ export class Connection {
     client.stream.on("error", noteCause);
     client.on("packetreceive", (packet) => {
       this.heard++;
-      if (packet.cmd === "disconnect") noteCause(new BrokerError("The broker ended the connection", packet));
+      if (packet.cmd === "pingresp") this.#pings.takeAnswer();
+      else if (packet.cmd === "disconnect") noteCause(new BrokerError("The broker ended the connection", packet));
       else if (packet.cmd === "connack" && packet.reasonCode) noteCause(new BrokerError("Connection refused", packet));
     });
     client.on("message", (topic, payload, { retain, qos, dup }) => {

@@ -16,9 +16,6 @@ export class Pings {
       heardAtPing = heard();
       this.#unanswered.push(this.#onNextAnswer);
     });
-    client.on("packetreceive", ({ cmd }) => {
-      if (cmd === "pingresp") this.#unanswered.shift()?.();
-    });
     // In a flood, the answer to a ping waits behind the samples. While those arrive, the link is alive.
     const giveUp = client.onKeepaliveTimeout.bind(client);
     client.onKeepaliveTimeout = () => {
@@ -26,6 +23,10 @@ export class Pings {
       this.send();
       client.reschedulePing(true);
     };
+  }
+
+  takeAnswer(): void {
+    this.#unanswered.shift()?.();
   }
 
   send(): void {

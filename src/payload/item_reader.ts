@@ -68,7 +68,7 @@ export class ItemReader {
     for (let at = 0; at < fields.length; at++) {
       const value = fields[at].path.get(item);
       if (at === 0 && Array.isArray(value)) return this.#readColumns(item, root, batch);
-      if (value === undefined) return batch.note("absent_field", () => describeAbsence(fields[at].path, item));
+      if (value === undefined) return this.#noteAbsence(at, item, batch);
       if (!this.#store(value, at, row, batch)) return;
     }
     this.#keep(item, root, 0, batch);
@@ -96,7 +96,7 @@ export class ItemReader {
   #readColumns(item: object, root: unknown, batch: Batch): void {
     const columns = this.#fields.map(({ path }) => path.get(item));
     const absent = columns.indexOf(undefined);
-    if (absent >= 0) return batch.note("absent_field", () => describeAbsence(this.#fields[absent].path, item));
+    if (absent >= 0) return this.#noteAbsence(absent, item, batch);
     const lengths = columns.map((column) => Array.isArray(column) ? column.length : -1);
     if (lengths.some((length) => length !== lengths[0])) {
       // Nothing tells which readings belong together.
@@ -116,11 +116,19 @@ export class ItemReader {
   #store(value: unknown, field: number, row: number, batch: Batch): boolean {
     const number = toNumber(value);
     batch.values[row + field] = number;
-    if (!Number.isNaN(number)) return true;
+    if (Number.isNaN(number)) this.#noteNoNumber(value, field, batch);
+    return !Number.isNaN(number);
+  }
+
+  // These two stand apart since a closure, even one never made, has its function allocate for every sample.
+  #noteAbsence(field: number, item: object, batch: Batch): void {
+    batch.note("absent_field", () => describeAbsence(this.#fields[field].path, item));
+  }
+
+  #noteNoNumber(value: unknown, field: number, batch: Batch): void {
     const name = (): string => excerpt(this.#fields[field].name);
     if (meansNoReading(value)) batch.note("missing_value", () => `${name()} holds no reading`);
     else batch.note("not_a_number", () => `${name()} is not a finite number`);
-    return false;
   }
 
   #keep(item: unknown, root: unknown, nth: number, batch: Batch): void {

@@ -51,7 +51,7 @@ function child(parent: unknown, key: string): unknown {
   if (typeof parent !== "object" || parent === null) return undefined;
   const value = (parent as Record<string, unknown>)[key];
   // Only numbers are on the hot path, and the one inherited or built-in number is an array's length.
-  if (typeof value === "number") return key === "length" && Array.isArray(parent) ? undefined : value;
+  if (typeof value === "number") return Array.isArray(parent) && key === "length" ? undefined : value;
   return Object.hasOwn(parent, key) ? value : undefined;
 }
 

@@ -5,7 +5,8 @@ export function textOf(payload: Uint8Array): string {
   let end = payload.length;
   while (end > 0 && payload[end - 1] <= 0x20) end--;
   const buffer = payload instanceof Buffer ? payload : Buffer.from(payload.buffer, payload.byteOffset, end);
-  return buffer.toString("utf8", 0, end).trimStart();
+  const text = buffer.toString("utf8", 0, end);
+  return payload[0] > 0x20 && payload[0] < 0x80 ? text : text.trimStart();
 }
 
 /** The lines that hold anything, trimmed. */

@@ -109,9 +109,11 @@ export class Router<Target extends Receiver> {
   accept(topic: string, payload: Uint8Array, arrival: number, retained = false, redelivered?: boolean): void {
     // A fast sensor's messages come in a row, and comparing a topic costs less than looking it up.
     const latest = this.#latestRoutes;
-    const routes = latest.topic === topic ? latest.routes : this.#routes.get(topic) ?? this.#findRoutes(topic);
-    latest.topic = topic;
-    latest.routes = routes;
+    if (latest.topic !== topic) {
+      latest.routes = this.#routes.get(topic) ?? this.#findRoutes(topic);
+      latest.topic = topic;
+    }
+    const { routes } = latest;
     if (this.sparkplug.isInUse && this.#acceptSparkplug(routes, topic, payload, arrival, retained)) return;
     for (const route of routes) {
       if (retained) {

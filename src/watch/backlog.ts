@@ -5,7 +5,7 @@ import { WaitingSamples } from "./waiting_samples.ts";
 const WINDOW_MS = 200;
 /** 25,000 messages a second. Below that there is time to spare, and each sample is dealt with at once. */
 const BUSY_MESSAGES_A_WINDOW = 5000;
-const QUEUE_ROWS = 64;
+const QUEUE_ROWS = 256;
 
 /**
  * Under heavy load, lets each channel's samples wait briefly and go in together. Taking channels in turn a sample at a
