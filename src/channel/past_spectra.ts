@@ -30,15 +30,16 @@ export class PastSpectra {
   /** Takes each bin's share of a field's power in a frame. Bin 0 is left out. */
   add(field: number, shares: Float64Array): void {
     const at = (this.#frames.length - 1) * this.#width + field * this.#bins - 1;
-    for (let bin = 1; bin <= this.#bins; bin++) this.#sums[at + bin] += shares[bin];
+    const sums = this.#sums;
+    for (let bin = 1; bin < shares.length; bin++) sums[at + bin] += shares[bin];
   }
 
   endFrame(): void {
     const frames = this.#frames;
     if (++frames[frames.length - 1] < SHORTEST) return;
     for (let at = frames.length - 3; at >= 0 && frames[at] === frames[at + 2]; at -= 2) {
-      const [older, newer] = [this.#stretch(at), this.#stretch(at + 1)];
-      for (let bin = 0; bin < older.length; bin++) older[bin] += newer[bin];
+      const width = this.#width;
+      for (let bin = at * width; bin < (at + 1) * width; bin++) this.#sums[bin] += this.#sums[bin + width];
       frames[at] *= 2;
       this.#remove(at + 1);
     }

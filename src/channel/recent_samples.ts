@@ -59,14 +59,20 @@ export class RecentSamples {
     const first = this.#placeOf(age) * step + field;
     let after = 0;
     let before = 0;
-    for (let left = count, newer = newest, older = first; left > 0; left--) {
+    let travel = 0;
+    for (let left = count, newer = newest, older = first, last = rows[first]; left > 0; left--) {
+      const value = rows[older];
       after += rows[newer];
-      before += rows[older];
+      before += value;
+      travel += Math.abs(value - last);
+      last = value;
       if ((newer -= step) < 0) newer += length;
       if ((older -= stride * step) < 0) older += length;
     }
-    const mean = before / count;
     const gap = Math.abs(after - before);
+    // The scatter is at least half the way from each reading to the next, which nearly always settles it.
+    if (gap <= 0.49 * times * travel) return 0;
+    const mean = before / count;
     let scatter = 0;
     for (let left = count, older = first; left > 0; left--) {
       scatter += Math.abs(rows[older] - mean);

@@ -128,14 +128,19 @@ export class FeatureMap {
     for (let axis = 0; axis < dimension; axis++) {
       const scale = this.#scale[axis];
       const centre = this.#centre[axis];
-      let isNear = true;
-      for (let at = offset + axis | 0, point = first + axis; at < end; at += dimension, point += axes) {
+      let squares = 0;
+      for (
+        let at = offset + axis | 0, point = first + axis;
+        at < end;
+        at = at + dimension | 0, point = point + axes | 0
+      ) {
         const near = values[at] * scale - centre;
         floats[point] = near;
-        if (!(Math.abs(near) < reach)) isNear = false;
+        squares += near * near;
       }
+      if (squares < reach * reach) continue;
       // A call in the loop above, even one never made, would slow it.
-      for (let at = offset + axis, point = first + axis; !isNear && at < end; at += dimension, point += axes) {
+      for (let at = offset + axis, point = first + axis; at < end; at += dimension, point += axes) {
         const scaled = values[at] * scale;
         if (!(Math.abs(scaled - centre) < reach)) floats[point] = wrap(clamp(scaled) - centre);
       }

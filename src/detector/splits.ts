@@ -66,7 +66,7 @@ export class Splits {
 
   /** The levels whose splits have observations after them, oldest first. */
   byAge(): number[] {
-    const levels = [...this.#written.keys()].filter((level) => this.has(level) && this.after(level) > 0);
+    const levels = this.#kept().filter((level) => this.after(level) > 0);
     return levels.sort((first, second) => this.#written[first] - this.#written[second]);
   }
 
@@ -169,8 +169,14 @@ export class Splits {
     return this.#distribution ? 1 : this.before(level) / (this.count + later + this.reference);
   }
 
+  #kept(): number[] {
+    const levels: number[] = [];
+    for (let level = 0; level < this.#written.length; level++) if (this.has(level)) levels.push(level);
+    return levels;
+  }
+
   #sumsInUse(): Float64Array[] {
-    return this.#sumsOf([...this.#written.keys()].filter((level) => this.has(level)));
+    return this.#sumsOf(this.#kept());
   }
 
   /** The total, and then some levels' sums. */

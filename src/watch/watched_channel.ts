@@ -385,6 +385,11 @@ export class WatchedChannel implements Receiver, ChannelReport {
 }
 
 function areWithin(values: Float64Array, length: number, largest: number): boolean {
-  for (let at = 0; at < length; at++) if (Math.abs(values[at]) > largest) return false;
-  return true;
+  let at = 0;
+  // One test for three values is quicker.
+  while (at + 2 < length && Math.abs(values[at]) + Math.abs(values[at + 1]) + Math.abs(values[at + 2]) <= largest) {
+    at += 3;
+  }
+  while (at < length && Math.abs(values[at]) <= largest) at++;
+  return at === length;
 }
