@@ -2,6 +2,7 @@ import { deepStrictEqual, ok, strictEqual } from "node:assert/strict";
 import { jsonPackets } from "../../bench/subjects.ts";
 import { Feeder, publishPacket } from "../../scripts/harness/feeder.ts";
 import { TemporaryFolder } from "../../scripts/harness/temporary_folder.ts";
+import { Random } from "../../src/detector/random.ts";
 import { Backlog, SampleQueue } from "../../src/watch/backlog.ts";
 import { configFor, SHAKING, STEADY } from "../support/agent.ts";
 import { startJudder } from "../support/cli.ts";
@@ -47,4 +48,25 @@ Deno.test("under load samples wait, and then all go in, in order", () => {
   ok(taken.length < sent.length);
   backlog.flush();
   deepStrictEqual(taken, sent);
+});
+
+Deno.test("channels of any width wait together, and more than there is room for loses none", () => {
+  const backlog = Object.assign(new Backlog(), { isBusy: true });
+  const random = new Random(1);
+  const channels = Array.from({ length: 400 }, (_, index) => {
+    const [dimension, sent, taken] = [1 + index % 12, [], []];
+    const takeMany = (rows, count, times) => {
+      for (let at = 0; at < count; at++) taken.push(times[at], ...rows.subarray(at * dimension, (at + 1) * dimension));
+    };
+    return { dimension, sent, taken, queue: new SampleQueue(backlog, dimension, { takeMany }) };
+  });
+  for (let time = 0; time < 70_000; time++) {
+    const { dimension, sent, queue } = channels[Math.floor(channels.length * random.uniform())];
+    const values = Float64Array.from({ length: dimension }, () => random.uniform());
+    sent.push(time, ...values);
+    queue.take(values, time);
+  }
+  ok(channels.every(({ taken }) => taken.length > 0), "the room must have run out");
+  backlog.flush();
+  for (const { sent, taken } of channels) deepStrictEqual(taken, sent);
 });

@@ -177,3 +177,22 @@ Deno.test("in binary, NUL is data, a cut record is counted, and a marker may be 
   deepStrictEqual([rows, problems], [[[1, 0], [0, 0]], { missing_value: 1, wrong_length: 1 }]);
   match(decode({ binary: { type: "int8", encoding: "hex" } }, "01zz02").batch.problems[0].detail, /not hex/);
 });
+
+Deno.test("packed whole numbers read alike in both byte orders, at any alignment, offset, scale and length", () => {
+  const types = fc.constantFrom(["int16", "swap16", 2], ["uint16", "swap16", 2], ["int32", "swap32", 4]);
+  const small = fc.nat(5);
+  const cases = [types, small, small, fc.constantFrom(1, -0.5), fc.uint8Array({ maxLength: 60, size: "max" })];
+  fc.assert(
+    fc.property(...cases, ([type, swap, size], shift, offset, scale, bytes) => {
+      const read = (byteOrder) => {
+        const payload = Buffer.concat([Buffer.alloc(shift), bytes]).subarray(shift);
+        const numbers = payload.subarray(offset);
+        if (byteOrder === "big") numbers.subarray(0, numbers.length - numbers.length % size)[swap]();
+        const { rows, problems } = decode({ fields, binary: { type, byteOrder, offset, scale } }, payload);
+        return { rows, problems };
+      };
+      deepStrictEqual(read("little"), read("big"));
+    }),
+    { seed: 1, numRuns: 300 },
+  );
+});

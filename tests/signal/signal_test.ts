@@ -73,3 +73,22 @@ Deno.test("the kernel's spectrum of a frame is the library's", () => {
   const expected = Spectrum.of(FRAME).measure(frame.values, FRAME, FRAME, total(frame.values.subarray(FRAME)) / FRAME);
   frame.measure(1).forEach((power, bin) => near(power, expected[bin], 1e-12));
 });
+
+Deno.test("a frame's spread is that of plain arithmetic, wherever its extremes and its smallest step lie", () => {
+  const random = new Random(5);
+  for (let at = 0; at < FRAME; at++) {
+    const values = Float64Array.from({ length: FRAME }, () => 100 + Math.round(2 * random.normal()));
+    values[at] += 0.25;
+    values[(at + 7) % FRAME] = 150;
+    values[(at + 18) % FRAME] = -50;
+    const frame = new Frame(1);
+    frame.fill(values, 0, FRAME);
+    frame.measure(0);
+    const { squares, fourths, ...rest } = frame.spread();
+    const moment = (power) => total(values.map((value) => (value - total(values) / FRAME) ** power));
+    near(squares / moment(2), 1, 1e-12);
+    near(fourths / moment(4), 1, 1e-12);
+    const steps = values.slice(1).map((value, before) => Math.abs(value - values[before]) || Infinity);
+    deepStrictEqual(rest, { lowest: -50, highest: 150, step: Math.min(...steps) });
+  }
+});

@@ -27,7 +27,7 @@ function life(random, samplesWithOneTime) {
 }
 
 /** All that a channel says and keeps of a life. */
-function outcome(settings, feed) {
+function outcome(settings, feed, hasRoom = () => true) {
   const told = [];
   const note = ({ id: _id, incident: _incident, ...event }) => told.push(event);
   const config = configFor("mqtt://localhost", {
@@ -42,7 +42,7 @@ function outcome(settings, feed) {
   });
   const watched = open.adopt(open.router.rules[0], { topic: "t" }, undefined, {});
   const { channel, monitor, trace } = watched;
-  const keeper = { hasRoom: () => true, keep: (clip) => told.push(clip) };
+  const keeper = { hasRoom, keep: (clip) => told.push(clip) };
   watched.record = new ChannelRecord({ name: "t", fields: channel.fields }, monitor, undefined, keeper);
   watched.record.usualClips.stored = [];
   feed(watched);
@@ -88,4 +88,17 @@ Deno.test("batches give the very alarms, incidents, clips and state that single 
     for (const { view, kind } of single.told) seen.add(view ?? kind);
   }
   for (const wanted of ["level", "vibration", "step", "spectrum", "unfamiliar", "bound"]) ok(seen.has(wanted), wanted);
+});
+
+Deno.test("no usual clip is made while the history has no room, and one follows when it has", () => {
+  const random = new Random(7);
+  const clipsIfRoomAfter = (first) => {
+    let samples = 0;
+    const feed = (watched) => {
+      for (; samples < 9000; samples++) watched.take(Float64Array.of(random.normal(), random.normal()), 10 * samples);
+    };
+    return outcome({}, feed, () => samples > first).told.filter(({ values }) => values);
+  };
+  deepStrictEqual(clipsIfRoomAfter(Infinity), []);
+  ok(clipsIfRoomAfter(5000)[0].endedAt > 50_000);
 });
