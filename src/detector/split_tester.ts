@@ -47,6 +47,8 @@ export class SplitTester {
   /** The sum of each kept split's distance when the next was kept, and what that must reach for each level to alarm. */
   #drift = 0;
   readonly #safeDrift: Float64Array;
+  /** The bar that each level's safe drift was reckoned from. */
+  readonly #safeBar: Float64Array;
   #newest = 0;
   /** Below the first count, an observation needs only adding. Up to the second, each may need more. */
   #nextWork = 0;
@@ -67,6 +69,7 @@ export class SplitTester {
     this.#horizon = 2 ** options.levels;
     this.#due = new Float64Array(options.levels);
     this.#safeDrift = new Float64Array(options.levels);
+    this.#safeBar = new Float64Array(options.levels);
     this.restart();
   }
 
@@ -198,32 +201,40 @@ export class SplitTester {
     const safeDrift = this.#safeDrift;
     const worstDrift = this.#drift + STEP * this.#stride;
     let alarm: Change | undefined;
-    this.#nextDue = Infinity;
-    for (let level = 0; level < this.#levelsInUse; level++) {
+    let nextDue = Infinity;
+    for (let level = 0, levels = this.#levelsInUse; level < levels; level++) {
       if (safeDrift[level] >= worstDrift) continue;
       const change = due[level] <= count ? this.#test(level, level === known ? distance : NaN) : undefined;
       if (change && (!alarm || change.statistic / change.threshold > alarm.statistic / alarm.threshold)) alarm = change;
-      if (due[level] < this.#nextDue && safeDrift[level] < worstDrift) this.#nextDue = due[level];
+      if (due[level] < nextDue && safeDrift[level] < worstDrift) nextDue = due[level];
     }
+    this.#nextDue = nextDue;
     return alarm;
   }
 
   #test(level: number, measured: number): Change | undefined {
     const splits = this.#splits;
     if (!splits.has(level)) {
-      this.#due[level] = Infinity;
+      this.#due[level] = this.#safeDrift[level] = Infinity;
       return undefined;
     }
     // The threshold only rises, and slowly, so an old one is a safe bound for skipping.
     if (this.index > 1.125 * this.#refreshedAt) this.#refreshThreshold();
-    const distance = Number.isNaN(measured) ? splits.distance(level) : measured;
     const weight = splits.weight(level);
     const leastBar = this.#threshold.leastBar(weight);
+    const isAtSplit = splits.after(this.#newest) === 0;
+    let distance = measured;
+    if (Number.isNaN(distance)) {
+      // The bar has risen since the last test. Far under it, the most that the distance could be does as well.
+      const most = this.#safeBar[level] - this.#safeDrift[level] + this.#drift;
+      distance = isAtSplit && most < leastBar / 2 ? most : splits.distance(level);
+    }
     const gap = Math.max(leastBar, this.minChange * weight) - distance;
     this.#due[level] = splits.count + Math.max(1, gap / STEP);
-    if (distance < leastBar && splits.after(this.#newest) === 0) {
+    if (distance < leastBar && isAtSplit) {
       // The bar rises ever more slowly, so what stays under it now and a stride later stays under it in between.
-      this.#safeDrift[level] = this.#drift + this.#threshold.leastBar(splits.weight(level, this.#stride)) - distance;
+      this.#safeBar[level] = this.#threshold.leastBar(splits.weight(level, this.#stride));
+      this.#safeDrift[level] = this.#drift + this.#safeBar[level] - distance;
     }
     if (distance < leastBar) return undefined;
 

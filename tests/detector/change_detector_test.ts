@@ -63,6 +63,15 @@ Deno.test("it agrees with the oracle whatever the stream, the threshold and minC
   ok(alarms > 100);
 });
 
+Deno.test("a faint change, which takes old splits to find, is found at the oracle's very sample", () => {
+  for (const [seed, shift] of [[1, 0.8], [2, 0.9], [3, 1], [4, 1.2]]) {
+    const samples = noise(seed, [4000 + 37 * seed], [4000, 1, shift]);
+    const expected = bruteForce(samples, OPTIONS);
+    strictEqual(expected.length, 1);
+    sameChanges(changesIn(samples), expected);
+  }
+});
+
 Deno.test("skipping is exact under a corollary too, whose bar can fall", () => {
   const samples = noise(3, [900, 0.3], [1500, 0.3, 1.5], [1500, 0.3, 9]);
   const corollary2 = (index, shorter, prefixes) => {

@@ -117,22 +117,25 @@ export function addFeatures(sum: usize, frequencies: usize, groups: u32, points:
   }
 }
 
-function squaredGap(share: v128, total: usize, prefix: usize, copy: usize, offset: usize, copies: bool): v128 {
-  const values = v128.load(total + offset);
-  if (copies) v128.store(copy + offset, values);
-  const gap = f64x2.sub(f64x2.mul(share, values), v128.load(prefix + offset));
+function squaredGap(share: v128, total: v128, prefix: v128): v128 {
+  const gap = f64x2.sub(f64x2.mul(share, total), prefix);
   return f64x2.mul(gap, gap);
 }
 
+// Written out, since an offset costs nothing only if it is a literal.
 function sumOfGaps(total: usize, prefix: usize, groups: u32, share: f64, copy: usize, copies: bool): f64 {
   const shares = f64x2.splat(share);
   let squares = f64x2.splat(0);
   for (const end = total + groups * 64; total < end; total += 64, prefix += 64, copy += 64) {
-    const first = inline.always(squaredGap(shares, total, prefix, copy, 0, copies));
-    const second = inline.always(squaredGap(shares, total, prefix, copy, 16, copies));
-    const third = inline.always(squaredGap(shares, total, prefix, copy, 32, copies));
-    const fourth = inline.always(squaredGap(shares, total, prefix, copy, 48, copies));
-    squares = f64x2.add(squares, f64x2.add(f64x2.add(first, second), f64x2.add(third, fourth)));
+    const a = v128.load(total), b = v128.load(total, 16), c = v128.load(total, 32), d = v128.load(total, 48);
+    const first = f64x2.add(squaredGap(shares, a, v128.load(prefix)), squaredGap(shares, b, v128.load(prefix, 16)));
+    const last = f64x2.add(squaredGap(shares, c, v128.load(prefix, 32)), squaredGap(shares, d, v128.load(prefix, 48)));
+    squares = f64x2.add(squares, f64x2.add(first, last));
+    if (!copies) continue;
+    v128.store(copy, a);
+    v128.store(copy, b, 16);
+    v128.store(copy, c, 32);
+    v128.store(copy, d, 48);
   }
   return f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1);
 }
