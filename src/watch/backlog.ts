@@ -29,10 +29,10 @@ export class Backlog {
 
   /** Counts a message that arrives at a time in milliseconds. A step of the clock costs one window. */
   countMessage(now: number): void {
-    this.#messages++;
     const elapsed = Math.abs(now - this.#windowStart);
-    if (elapsed < WINDOW_MS) return;
-    this.isBusy = this.#messages / elapsed >= BUSY_MESSAGES_A_WINDOW / WINDOW_MS;
+    // A burst need not last a whole window to be known as one.
+    if (++this.#messages < BUSY_MESSAGES_A_WINDOW && elapsed < WINDOW_MS) return;
+    this.isBusy = elapsed < WINDOW_MS;
     this.#windowStart = now;
     this.#messages = 0;
   }

@@ -50,6 +50,15 @@ Deno.test("under load samples wait, and then all go in, in order", () => {
   deepStrictEqual(taken, sent);
 });
 
+Deno.test("a burst is known by its 5,000th message, and a lull ends it", () => {
+  const backlog = new Backlog();
+  const isBusyAfter = (messages, time) => {
+    for (let sent = 0; sent < messages; sent++) backlog.countMessage(time);
+    return backlog.isBusy;
+  };
+  deepStrictEqual([isBusyAfter(5000, 9000), isBusyAfter(1, 9020), isBusyAfter(1, 9220)], [false, true, false]);
+});
+
 Deno.test("channels of any width wait together, and more than there is room for loses none", () => {
   const backlog = Object.assign(new Backlog(), { isBusy: true });
   const random = new Random(1);
