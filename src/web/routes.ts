@@ -27,7 +27,7 @@ export const ROUTES: ReadonlyMap<string, Route> = new Map<string, Route>([
   ["/api/live", (visit) => json(liveSignalOf(visit))],
   ["/api/evidence", async (visit) => json(await evidenceOf(visit))],
   ["/api/clip", clipFile],
-  ["/metrics", ({ report }) => send("text/plain; version=0.0.4", renderMetrics(report))],
+  ["/metrics", async ({ report }) => send("text/plain; version=0.0.4", await renderMetrics(report))],
   ["/healthz", ({ report: { linkProblem } }) => plain(linkProblem ?? "ok", linkProblem ? 503 : 200)],
   ...Object.entries(ASSETS).map(([name, text]): [string, Route] => [
     `/${name}`,

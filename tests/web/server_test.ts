@@ -1,10 +1,14 @@
 import { deepStrictEqual, match, rejects, strictEqual } from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { get } from "node:http";
+import { parseConfig } from "../../mod.ts";
 import { Client } from "../../scripts/harness/client.ts";
 import { Mosquitto } from "../../scripts/harness/mosquitto.ts";
 import { startEmbeddedBroker } from "../../src/demo/embedded_broker.ts";
+import { OpenChannels } from "../../src/watch/open_channels.ts";
 import { refusalOf } from "../../src/web/guard.ts";
-import { connectedAgent, send, SHAKING, startAgent, STEADY } from "../support/agent.ts";
+import { renderMetrics } from "../../src/web/metrics.ts";
+import { configFor, connectedAgent, send, SHAKING, startAgent, STEADY } from "../support/agent.ts";
 import { brokerTest, needing } from "../support/needs.ts";
 
 const http = { port: 0 };
@@ -33,6 +37,17 @@ needing("promtool")("/metrics passes promtool, whatever a channel is named", asy
   await new Blob([text]).stream().pipeTo(promtool.stdin);
   const { code, stderr } = await promtool.output();
   deepStrictEqual([code, new TextDecoder().decode(stderr)], [0, ""]);
+});
+
+Deno.test("/metrics gives way to the samples, and leaves out a channel that is forgotten meanwhile", async () => {
+  const config = parseConfig(configFor("mqtt://localhost"));
+  const open = new OpenChannels(config, { log() {}, onOpened() {}, onWithdrawn() {}, onRemoved() {} });
+  for (let at = 0; at < 50; at++) open.accept(`sensors/m${at}/accel`, Buffer.from("[1, 2, 3]"), false);
+  const report = { channels: [...open.channels.values()], brokerObjections: [], receivers: [], rejected: {} };
+  const rendering = renderMetrics(report);
+  open.command({ action: "forget", channel: "m49" });
+  const counted = (await rendering).match(/^judder_channel_samples_total\{.*\} 1$/gm);
+  deepStrictEqual([counted.length, counted.at(-1)], [49, 'judder_channel_samples_total{channel="m48"} 1']);
 });
 
 Deno.test("on loopback it refuses a foreign Host, and says what it cannot serve", async () => {
