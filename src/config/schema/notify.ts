@@ -2,7 +2,7 @@ import * as v from "valibot";
 import { printable } from "../../common/excerpt.ts";
 import { checkedText, described, text } from "./parts.ts";
 
-export const NOTIFY_FORMATS = ["json", "ntfy", "slack", "discord", "telegram"] as const;
+const NOTIFY_FORMATS = ["json", "ntfy", "slack", "discord", "telegram"] as const;
 
 const name = checkedText((value) =>
   value.length <= 60 && printable(value) === value ? undefined : "must be one line of at most 60 characters"
