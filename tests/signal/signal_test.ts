@@ -36,6 +36,10 @@ Deno.test("the resolution is the smallest step, and 0 for a constant", () => {
   deepStrictEqual([blockOf((at) => at % 3 * 0.25).resolution, blockOf(() => 7).resolution], [0.25, 0]);
 });
 
+Deno.test("a reading printed as -0.000 is no step from 0.000", () => {
+  strictEqual(blockOf((at) => [0, -0, 0, 0.5, -0, -0][at % 6]).resolution, 0.5);
+});
+
 /** Over some seconds of gravity and a tone whose velocity has an RMS of 1. */
 function velocities(rateHz, hertz, seconds) {
   const meter = new VelocityMeter(rateHz);

@@ -199,7 +199,8 @@ export function frameSpread(spread: usize, values: usize, length: u32, mean: f64
     lowest = f64x2.pmin(lowest, pair);
     highest = f64x2.pmax(highest, pair);
     const difference = f64x2.sub(pair, f64x2.shuffle(previous, pair, 1, 2));
-    const step = f64x2.pmax(difference, f64x2.sub(zeros, difference));
+    // In this order it is never -0, whose sign the next line would give to the infinity.
+    const step = f64x2.pmax(f64x2.sub(zeros, difference), difference);
     smallest = f64x2.pmin(smallest, v128.or(v128.and(f64x2.eq(step, zeros), infinities), step));
     previous = pair;
   }
