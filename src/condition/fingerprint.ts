@@ -12,8 +12,19 @@ export function flickerOf(resolution: number): number {
 }
 
 /** What a quieter field counts as. It is never zero. */
-export function leastVarianceOf(resolution: number): number {
+function leastVarianceOf(resolution: number): number {
   return Math.max(flickerOf(resolution), LEAST_POWER);
+}
+
+/** A field's variance in dB, and no less than its flicker's. */
+export function flooredLevel(variance: number, resolution: number): number {
+  return decibels(Math.max(variance, leastVarianceOf(resolution)));
+}
+
+/** The variance in each of a field's bands, and no less than their share of its flicker. */
+export function flooredBands(bands: readonly number[], resolution: number): number[] {
+  const least = Math.max(leastVarianceOf(resolution) / BANDS, LEAST_POWER);
+  return bands.map((power) => Math.max(power, least));
 }
 
 function fingerprintOf({ fields }: Block, resolution: readonly number[]): number[] {
@@ -21,8 +32,8 @@ function fingerprintOf({ fields }: Block, resolution: readonly number[]): number
   fields.forEach(({ mean, variance, fourthMoment, bands }, field) => {
     const flicker = leastVarianceOf(resolution[field]);
     const kurtosis = (fourthMoment + 6 * variance * flicker + 3 * flicker ** 2) / (variance + flicker) ** 2;
-    fingerprint.push(mean, decibels(Math.max(variance, flicker)), decibels(kurtosis));
-    for (const power of bands) fingerprint.push(decibels(Math.max(power, flicker / BANDS)));
+    fingerprint.push(mean, flooredLevel(variance, resolution[field]), decibels(kurtosis));
+    for (const power of flooredBands(bands, resolution[field])) fingerprint.push(decibels(power));
   });
   return fingerprint;
 }

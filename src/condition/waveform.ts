@@ -1,7 +1,17 @@
-import { clamp, decibels, LEAST_POWER, leastBy, mean, sum } from "../common/arithmetic.ts";
+import { clamp, decibels, leastBy, mean, sum } from "../common/arithmetic.ts";
 import { BANDS, type Block, peakOf } from "../signal/block.ts";
 import { FRAME } from "../signal/frame.ts";
-import { bandPowers, BlockGatherer, column, flickerOf, leastVarianceOf, LEVEL, MEAN, WIDTH } from "./fingerprint.ts";
+import {
+  bandPowers,
+  BlockGatherer,
+  column,
+  flickerOf,
+  flooredBands,
+  flooredLevel,
+  LEVEL,
+  MEAN,
+  WIDTH,
+} from "./fingerprint.ts";
 import { gravityIn, tiltBetween } from "./gravity.ts";
 import type { Prototype } from "./prototypes.ts";
 import type { SampleClock } from "./sample_clock.ts";
@@ -83,10 +93,9 @@ export class Waveform implements SignalKind<Block> {
   }
 
   pointOf({ fields }: Block): number[] {
-    const flickers = this.#resolution.map(leastVarianceOf);
     return pointFrom(
-      fields.map(({ variance }, field) => decibels(Math.max(variance, flickers[field]))),
-      fields.map(({ bands }, field) => bands.map((power) => Math.max(power, flickers[field] / BANDS, LEAST_POWER))),
+      fields.map(({ variance }, field) => flooredLevel(variance, this.#resolution[field])),
+      fields.map(({ bands }, field) => flooredBands(bands, this.#resolution[field])),
       fields.map(({ mean }) => mean),
     );
   }
