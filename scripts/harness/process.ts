@@ -33,6 +33,7 @@ export class Process implements AsyncDisposable {
       try {
         this.#cpuNanoseconds.set(name, parseInt(Deno.readTextFileSync(`/proc/${this.pid}/task/${name}/schedstat`)));
       } catch (error) {
+        // A thread may have ended since it was listed. If not even the first was ever read, the kernel keeps no count.
         if (!this.#cpuNanoseconds.has(String(this.pid))) throw error;
       }
     }
