@@ -198,9 +198,7 @@ export function frameSpread(spread: usize, values: usize, length: u32, mean: f64
     fourths = f64x2.add(fourths, f64x2.mul(square, square));
     lowest = f64x2.pmin(lowest, pair);
     highest = f64x2.pmax(highest, pair);
-    const difference = f64x2.sub(pair, f64x2.shuffle(previous, pair, 1, 2));
-    // In this order it is never -0, whose sign the next line would give to the infinity.
-    const step = f64x2.pmax(f64x2.sub(zeros, difference), difference);
+    const step = f64x2.abs(f64x2.sub(pair, f64x2.shuffle(previous, pair, 1, 2)));
     smallest = f64x2.pmin(smallest, v128.or(v128.and(f64x2.eq(step, zeros), infinities), step));
     previous = pair;
   }
